@@ -1,0 +1,125 @@
+/* One shared expression graph. Equal expressions are one node, and a node's operands have lower numbers
+ * than the node, so a loop in rising order visits operands first. */
+#ifndef ECO_MODEL_GRAPH_H
+#define ECO_MODEL_GRAPH_H
+
+#include "base/pool.h"
+
+typedef int32_t eco_node;
+
+enum { ECO_NO_NODE = -1, ECO_ZERO = 0, ECO_ONE = 1, ECO_MAX_NODES = 2000000 };
+
+typedef enum {
+    /* Leaves. A constant stands for the shortest decimal that rounds to it (eco_exact): what was typed. */
+    ECO_OP_CONSTANT,
+    ECO_OP_PI,
+    ECO_OP_INPUT,
+    /* One operand. */
+    ECO_OP_NEG,
+    ECO_OP_POWI, /* a^index, index >= 2 */
+    ECO_OP_EXP,
+    ECO_OP_LOG,
+    ECO_OP_SQRT,
+    ECO_OP_SIN,
+    ECO_OP_COS,
+    ECO_OP_TAN,
+    ECO_OP_TANH,
+    ECO_OP_SINH,
+    ECO_OP_COSH,
+    ECO_OP_ATAN,
+    ECO_OP_ASIN,
+    ECO_OP_ERF,
+    ECO_OP_ABS,
+    ECO_OP_FLOOR,
+    /* Two operands. */
+    ECO_OP_ADD,
+    ECO_OP_SUB,
+    ECO_OP_MUL,
+    ECO_OP_DIV,
+    ECO_OP_POW,
+    ECO_OP_MIN,
+    ECO_OP_MAX,
+    ECO_OP_LESS, /* 1 or 0 */
+    ECO_OP_LESS_EQUAL,
+    /* Three operands: a != 0 ? b : c. The branch not taken may be NaN. */
+    ECO_OP_SELECT
+} eco_op;
+
+typedef struct {
+    eco_op op;
+    eco_node a, b, c; /* ECO_NO_NODE where absent */
+    int index;        /* of an input; the exponent of POWI */
+    double value;     /* of a constant, and of pi */
+} eco_term;
+
+/* Once memory or ECO_MAX_NODES runs out, the builders return ECO_ZERO: call eco_graph_check after a batch.
+ * Building moves `terms`, so copy a term before you build on it. */
+typedef struct eco_graph {
+    eco_pool *pool;
+    eco_term *terms;
+    int count;
+    bool full;
+    eco_node *slots; /* open-addressed hash table */
+    int slot_count;
+} eco_graph;
+
+/* Both live in `pool`; NULL if memory ran out. Nodes keep their numbers in a copy. */
+eco_graph *eco_graph_create(eco_pool *pool);
+eco_graph *eco_graph_copy(eco_pool *pool, const eco_graph *graph);
+eco_status eco_graph_check(const eco_graph *graph, eco_error *error);
+
+/* The builders simplify only where that is exact: 0 and 1 drop out, and whole numbers are folded. */
+eco_node eco_constant(eco_graph *graph, double value);
+eco_node eco_pi(eco_graph *graph);
+eco_node eco_input(eco_graph *graph, int index);
+eco_node eco_unary(eco_graph *graph, eco_op op, eco_node a);
+eco_node eco_binary(eco_graph *graph, eco_op op, eco_node a, eco_node b);
+eco_node eco_select(eco_graph *graph, eco_node condition, eco_node then, eco_node otherwise);
+eco_node eco_powi(eco_graph *graph, eco_node a, int exponent); /* any whole exponent */
+eco_node eco_neg(eco_graph *graph, eco_node a);
+eco_node eco_add(eco_graph *graph, eco_node a, eco_node b);
+eco_node eco_sub(eco_graph *graph, eco_node a, eco_node b);
+eco_node eco_mul(eco_graph *graph, eco_node a, eco_node b);
+eco_node eco_div(eco_graph *graph, eco_node a, eco_node b);
+
+/* The operation of `term` on other operands. */
+eco_node eco_rebuild(eco_graph *graph, eco_term term, eco_node a, eco_node b, eco_node c);
+
+int eco_op_arity(eco_op op);
+
+/* The function of C and of model files that computes the operation, or NULL for an operator. */
+const char *eco_op_function(eco_op op);
+
+/* Whether the value or the slope jumps somewhere: abs, floor, min, max, comparisons, select. */
+bool eco_op_switches(eco_op op);
+
+/* One operation in double precision; `index` is the exponent of POWI. */
+double eco_op_apply(eco_op op, double a, double b, double c, int index);
+
+/* Flags, one for each node of the graph, of all that `roots` are made of; NULL if memory ran out. */
+bool *eco_graph_reach(eco_pool *pool, const eco_graph *graph, const eco_node *roots, int count);
+
+/* Flags, one for each node, of those that depend on an input in [first, end). */
+bool *eco_graph_dependents(eco_pool *pool, const eco_graph *graph, int first, int end);
+
+/* Whether one node depends on an input in [first, end). */
+bool eco_graph_depends(const eco_graph *graph, eco_node node, int first, int end);
+
+/* The value of one node, for use outside hot loops; kernel/tape.h is the fast way. NaN without memory. */
+double eco_graph_value(const eco_graph *graph, eco_node node, const double *inputs);
+
+/* Puts replacements[i] for input i < input_count, where it is not ECO_NO_NODE. `results` may be `roots`. */
+void eco_graph_substitute(eco_graph *graph, const eco_node *roots, int count, const eco_node *replacements,
+                          int input_count, eco_node *results);
+
+/* Exact derivatives. Apply them again for higher orders. A switch is differentiated on its present side. */
+void eco_graph_differentiate(eco_graph *graph, const eco_node *roots, int count, int input,
+                             eco_node *results);
+eco_node eco_graph_derivative(eco_graph *graph, eco_node node, int input);
+
+/* The derivative along a direction, in which input i < input_count moves at direction[i] (or ECO_ZERO).
+ * With fresh inputs as the direction, this gives variational equations and multilinear forms. */
+void eco_graph_directional(eco_graph *graph, const eco_node *roots, int count, const eco_node *direction,
+                           int input_count, eco_node *results);
+
+#endif

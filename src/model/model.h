@@ -1,0 +1,139 @@
+/* The inside of a model. Its graph reads one flat vector of inputs:
+ *
+ *     parameters | anchors | t | states | lags
+ *
+ * The first two stay fixed during a run. An analysis that needs more nodes builds them in a copy of the
+ * graph, where inputs from eco_input_count on are its own to use. */
+#ifndef ECO_MODEL_MODEL_H
+#define ECO_MODEL_MODEL_H
+
+#include "ecolag/model.h"
+#include "model/graph.h"
+
+enum { ECO_MAX_STATES = 1000, ECO_MAX_DELAYS = 2000, ECO_MAX_LAGS = 20000, ECO_MAX_PARAMETERS = 20000 };
+
+typedef struct {
+    int line, column; /* from 1, in characters */
+} eco_place;
+
+typedef struct {
+    const char *name; /* as first typed, such as β₁; letters, digits and _ only */
+    const char *key;  /* the spelling that identifies it, such as beta1 */
+    const char *tex;  /* such as \beta_{1} */
+    eco_place place;
+} eco_name;
+
+typedef struct {
+    eco_name id;
+    const char *label; /* the comment after its equation, or ""; any text */
+    eco_node rate;     /* the right-hand side, without noise */
+    eco_node start;    /* of the parameters; ECO_NO_NODE if the file gives neither start nor history */
+    eco_node history;  /* of t and the parameters; ECO_NO_NODE where the start serves */
+    double lo, hi;     /* its range */
+    bool infected;
+    eco_node infections; /* the user's own new-infection terms for R0, or ECO_NO_NODE */
+} eco_state;
+
+typedef struct {
+    eco_name id;
+    double value;
+    eco_node exact; /* a node without inputs, such as 1/3, whose rounding is `value` */
+} eco_parameter;
+
+typedef struct {
+    eco_node length; /* of the parameters; it may be zero */
+    const char *text, *tex;
+    eco_place place;
+} eco_delay;
+
+/* A state at one of the delays. */
+typedef struct {
+    int state, delay;
+} eco_lag;
+
+/* An independent source of noise. White: dX_i gains coefficients[i] dW (Itô). Coloured: X_i' gains
+ * coefficients[i] η, where dη = (-η dt + dW) / correlation and η starts from its stationary law. */
+typedef struct {
+    const char *name;
+    eco_node *coefficients; /* one for each state, mostly ECO_ZERO; they may read lags, t and anchors */
+    eco_node correlation;   /* a time, of the parameters; ECO_NO_NODE for white noise */
+} eco_noise;
+
+/* A quantity of the `output` line, which a simulation prints after the states. */
+typedef struct {
+    eco_name id;
+    eco_node value;
+} eco_output;
+
+struct eco_model {
+    eco_pool *pool;
+    const char *name;    /* the path as given */
+    const char *title;   /* the comment lines that open the file, joined by \n, or ""; any text */
+    const char *source;  /* the whole file as UTF-8 */
+    const char *changes; /* what was set since loading, such as "tau=10, X(0)=1", or "" */
+    eco_graph *graph;
+    eco_state *states;
+    eco_parameter *parameters;
+    eco_delay *delays;
+    eco_lag *lags;
+    eco_noise *noises;
+    eco_output *outputs;
+    int state_count, parameter_count, delay_count, lag_count, noise_count, output_count;
+    /* Noise may name steady(X), a coordinate of an equilibrium. Then there is an anchor for each state,
+     * which the analysis fills, and else none. */
+    int anchor_count;
+    bool *around; /* who is present at that equilibrium, from the `around` line; or NULL */
+    bool ignores_case;
+    struct eco_program *program; /* the statements as typed */
+};
+
+static inline int eco_anchor_input(const eco_model *model, int state)
+{
+    return model->parameter_count + state;
+}
+
+/* Also the number of fixed inputs. Parameter i is input i. */
+static inline int eco_time_input(const eco_model *model)
+{
+    return model->parameter_count + model->anchor_count;
+}
+
+static inline int eco_state_input(const eco_model *model, int state)
+{
+    return eco_time_input(model) + 1 + state;
+}
+
+static inline int eco_lag_input(const eco_model *model, int lag)
+{
+    return eco_state_input(model, model->state_count) + lag;
+}
+
+static inline int eco_input_count(const eco_model *model)
+{
+    return eco_lag_input(model, model->lag_count);
+}
+
+/* Copies the parameters' values to the front of an input vector. */
+void eco_model_fill_parameters(const eco_model *model, double *inputs);
+
+/* The lengths of the delays for the parameters at the front of `inputs`; a negative one is bad input. */
+eco_status eco_model_delays(const eco_model *model, const double *inputs, double *lengths, eco_error *error);
+
+/* Likewise the start values; the failure names all that are missing. */
+eco_status eco_model_starts(const eco_model *model, const double *inputs, double *starts, eco_error *error);
+
+/* The state that a name such as "X(0)" starts, or -1 if the name has another form; unknown is bad input. */
+eco_status eco_model_find_start(const eco_model *model, const char *name, int *state, eco_error *error);
+
+/* The right-hand sides with each lag replaced by its state, built in a copy of the model's graph. */
+void eco_model_steady_rates(const eco_model *model, eco_graph *graph, eco_node *rates);
+
+/* Whether a right-hand side reads t; whether one has a switch that a state or t can throw. */
+bool eco_model_is_forced(const eco_model *model);
+bool eco_model_has_switches(const eco_model *model);
+
+/* Bad input, with the equation's place, unless the model is so; `analysis` names what needs it. */
+eco_status eco_model_require_autonomous(const eco_model *model, const char *analysis, eco_error *error);
+eco_status eco_model_require_smooth(const eco_model *model, const char *analysis, eco_error *error);
+
+#endif
