@@ -1,0 +1,64 @@
+/* Solutions of a model's ordinary or delay equations from t = 0. Noise is ignored. */
+#ifndef ECOLAG_SIMULATE_H
+#define ECOLAG_SIMULATE_H
+
+#include "ecolag/model.h"
+
+typedef struct {
+    double to;         /* the end time */
+    double every;      /* the time between rows; 0: a round number that gives 1000 to 2500 of them */
+    double discard;    /* no rows before this time */
+    double rtol, atol; /* with atol 0, the error is relative however small a population gets */
+    double max_step;   /* 0: no bound */
+    int64_t max_steps; /* 0: no bound */
+    /* Starts in place of the model's: `start_count` vectors of all states, run one after another. */
+    const double *starts;
+    int start_count;
+} eco_simulate_options;
+
+ECO_API eco_simulate_options eco_simulate_defaults(void);
+
+/* A row holds the states, then the quantities of the model's `output` line. */
+ECO_API int eco_simulate_column_count(const eco_model *model);
+ECO_API const char *eco_simulate_column_name(const eco_model *model, int column);
+
+/* Fills `states` with the model's start values as changed by text such as "X=1, S(0)=0.2", or from a plain
+ * list of all of them such as "1, 0.2, 3". */
+ECO_API eco_status eco_simulate_parse_start(const eco_model *model, const char *text, double *states,
+                                            eco_error *error);
+
+/* Takes one row of the run from start number `start`. Any status but ECO_OK ends the simulation. */
+typedef eco_status (*eco_row_handler)(void *user, int start, double t, const double *values,
+                                      eco_error *error);
+
+/* Hands over the rows at the multiples of `every` and at `to` as they are computed, in memory that does
+ * not grow with `to`. A solution that blows up is ECO_FAILED, after the rows before it. */
+ECO_API eco_status eco_simulate(const eco_model *model, const eco_simulate_options *options,
+                                eco_row_handler handler, void *user, const eco_context *context,
+                                eco_error *error);
+
+/* The same as CSV. With more than one start, a first column `start` counts them from 1. */
+ECO_API eco_status eco_simulate_write_csv(const eco_model *model, const eco_simulate_options *options,
+                                          FILE *stream, const eco_context *context, eco_error *error);
+
+typedef struct {
+    const double *start; /* the states at t = 0 */
+    int row_count;
+    double *times;
+    double **columns; /* columns[column][row] */
+} eco_path;
+
+typedef struct {
+    eco_pool *pool;
+    const eco_model *model;
+    int column_count, path_count;
+    eco_path *paths; /* one for each start */
+} eco_trajectory;
+
+/* The same kept in memory. Here `every` 0 gives rows as close as a smooth figure needs. */
+ECO_API eco_status eco_trajectory_find(eco_trajectory **result, const eco_model *model,
+                                       const eco_simulate_options *options, const eco_context *context,
+                                       eco_error *error);
+ECO_API void eco_trajectory_free(eco_trajectory *trajectory);
+
+#endif

@@ -1,0 +1,98 @@
+/* The adaptive solver for ordinary and delay equations. It lands on propagated discontinuities, locates
+ * switches, and moves between an explicit and an implicit method as stiffness comes and goes.
+ *
+ * A system is prepared once and then only read. Each thread makes its own solver, and starts it as often
+ * as it likes:
+ *
+ *     ECO_TRY(eco_solver_start(solver, &run, error));
+ *     while (eco_solver_time(solver) < end)
+ *         ECO_TRY(eco_solver_step(solver, end, error));   // then look at the step
+ */
+#ifndef ECO_INTEGRATE_SOLVER_H
+#define ECO_INTEGRATE_SOLVER_H
+
+#include "model/model.h"
+
+typedef struct eco_system eco_system;
+typedef struct eco_solver eco_solver;
+
+/* Both live in `pool`; a solver goes on allocating from its own, so give each thread one.
+ * With `tangents` > 0 the system also carries so many solutions of the variational equations. */
+eco_status eco_system_create(eco_system **system, eco_pool *pool, const eco_model *model, int tangents,
+                             eco_error *error);
+eco_status eco_solver_create(eco_solver **solver, eco_pool *pool, const eco_system *system, eco_error *error);
+
+/* Zero it first. Nothing in it needs to outlive eco_solver_start. */
+typedef struct {
+    const double *parameters; /* NULL: the model's */
+    const double *start;      /* NULL: the model's. It is the history too, where the model gives none. */
+    bool constant_history;    /* the start is the history, whatever the model gives */
+    /* If not NULL, all states at a time t <= 0, in place of the model's history and start. */
+    void (*history)(void *user, double t, double *states);
+    void *user;
+    double rtol, atol; /* rtol 0 means 1e-8; atol 0 keeps the error relative however small a state gets */
+    double max_step;   /* 0: no bound */
+    int64_t max_steps; /* the budget of attempted steps; 0: none */
+    double keep;       /* keep at least this much of the past, also where the delays are shorter */
+    bool native;       /* compile the equations once the run proves long */
+} eco_run;
+
+/* Puts the solver at t = 0. */
+eco_status eco_solver_start(eco_solver *solver, const eco_run *run, eco_error *error);
+
+/* Starts again at t = 0 with other parameters (NULL: the same) and a fresh budget. The end of the last
+ * run is the history; where a delay reaches behind what was kept, the oldest value stands in. */
+eco_status eco_solver_continue(eco_solver *solver, const double *parameters, eco_error *error);
+
+/* One accepted step, which ends at `end` at the latest. ECO_FAILED says why and when. */
+eco_status eco_solver_step(eco_solver *solver, double end, eco_error *error);
+
+/* Faster where the single steps are of no interest: takes between one and a few hundred, and stops after
+ * the first that reaches `wanted`. None passes `end`. */
+eco_status eco_solver_advance(eco_solver *solver, double wanted, double end, eco_error *error);
+
+double eco_solver_time(const eco_solver *solver);
+const double *eco_solver_state(const eco_solver *solver);
+
+/* Where the last step began. */
+double eco_solver_step_start(const eco_solver *solver);
+
+/* The model's states at a time in the last step, or in the past that is kept. */
+void eco_solver_value(const eco_solver *solver, double t, double *states);
+
+/* The quantities of the model's `output` line at a time in the last step. */
+void eco_solver_outputs(eco_solver *solver, double t, double *outputs);
+
+typedef struct {
+    double t, value;
+    bool maximum;
+} eco_turn;
+
+enum { ECO_MAX_TURNS = 4 };
+
+/* The turning points of one state in the last step, in order of time, with a corner at its start. */
+int eco_solver_turns(const eco_solver *solver, int state, eco_turn turns[ECO_MAX_TURNS]);
+
+typedef enum {
+    ECO_RUNNING,
+    ECO_BLEW_UP,      /* a state grows without bound */
+    ECO_UNDEFINED,    /* a right-hand side is not a number */
+    ECO_STALLED,      /* the steps became too short to get on */
+    ECO_OUT_OF_BUDGET /* max_steps, or the memory for the past */
+} eco_ending;
+
+typedef struct {
+    eco_ending ending;
+    int64_t steps, rejected, implicit_steps, native_steps, events;
+    /* For each state, when it first left its range and when it first underflowed to 0; or NaN. */
+    const double *left_at, *underflow_at;
+} eco_tally;
+
+const eco_tally *eco_solver_tally(const eco_solver *solver);
+
+/* Steps to `end` exactly, keeping the tangents orthonormal, and adds the logarithm of each one's growth to
+ * growth[0 .. tangents). A Lyapunov exponent is that growth per unit of time. */
+eco_status eco_solver_grow(eco_solver *solver, double end, double *growth, const eco_context *context,
+                           eco_error *error);
+
+#endif
