@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     const cli_option *option;
-    const char *value;
+    char *value;
 } cli_given;
 
 /* One run of a command. The readers below record the first fault in `error`, so a command reads all its
@@ -75,7 +75,8 @@ unsigned cli_choices(cli_call *call, const char *option, const char *const *choi
 int cli_numbers(cli_call *call, const char *option, const char *list, double *values, int count, int most);
 
 /* Reads every --vary, between `least` and `most` of them, and returns how many there are.
- * With `grid` each needs a COUNT; without, a COUNT is allowed. The names live as long as the call. */
+ * With `grid` each needs a COUNT; without, a COUNT is allowed. Call it once; the names last as the call does.
+ */
 int cli_spans(cli_call *call, eco_span *spans, int least, int most, bool grid);
 
 #endif

@@ -87,7 +87,7 @@ eco_node eco_rebuild(eco_graph *graph, eco_term term, eco_node a, eco_node b, ec
 
 int eco_op_arity(eco_op op);
 
-/* The function of C and of model files that computes the operation, or NULL for an operator. */
+/* The function of both C and model files that computes the operation; NULL for operators, abs, min, max. */
 const char *eco_op_function(eco_op op);
 
 /* Whether the value or the slope jumps somewhere: abs, floor, min, max, comparisons, select. */

@@ -7,17 +7,14 @@
 #ifndef ECO_MODEL_MODEL_H
 #define ECO_MODEL_MODEL_H
 
+#include "base/source.h"
 #include "ecolag/model.h"
 #include "model/graph.h"
 
 enum { ECO_MAX_STATES = 1000, ECO_MAX_DELAYS = 2000, ECO_MAX_LAGS = 20000, ECO_MAX_PARAMETERS = 20000 };
 
 typedef struct {
-    int line, column; /* from 1, in characters */
-} eco_place;
-
-typedef struct {
-    const char *name; /* as first typed, such as β₁; letters, digits and _ only */
+    const char *name; /* as it was defined, such as β1; letters, digits and _ only */
     const char *key;  /* the spelling that identifies it, such as beta1 */
     const char *tex;  /* such as \beta_{1} */
     eco_place place;

@@ -1,0 +1,69 @@
+#include "frame.h"
+
+#include <string.h>
+
+enum { OPTION_WIDTH = 26, PAGE_WIDTH = 100 };
+
+static void print_indented(const char *lines, FILE *stream)
+{
+    while (*lines) {
+        const int length = (int)strcspn(lines, "\n");
+        fprintf(stream, "  %.*s\n", length, lines);
+        lines += length + (lines[length] != '\0');
+    }
+}
+
+void cli_print_help(FILE *stream)
+{
+    fputs(
+        "Ecolag analyses ordinary, delay and stochastic population models, typed as a paper prints them.\n\n"
+        "Usage: ecolag COMMAND MODEL [OPTIONS]\n\nCommands:\n",
+        stream);
+    const cli_command *command;
+    for (int i = 0; (command = cli_command_at(i)); i++)
+        fprintf(stream, "  %-14s%s\n", command->name, command->summary);
+    fputs("\nA model file:\n", stream);
+    print_indented("x' = r*x*(1 - x(t - tau)/K)   # prey\nr = 1, K = 10, tau = 2\nx(0) = 1", stream);
+    fputs("\nExamples:\n", stream);
+    print_indented("ecolag example fear > fear.eco\n"
+                   "ecolag report fear.eco -o fear-report\n"
+                   "ecolag bifurcations fear.eco --vary tau=0:15\n"
+                   "ecolag simulate fear.eco --set tau=10 --to 500 --plot series.pdf",
+                   stream);
+    fputs("\n'ecolag COMMAND --help' gives a command's options, and 'ecolag --version' the version.\n"
+          "Exit status: 0 done, 1 the computation failed or a claim does not hold, 2 bad input or usage.\n",
+          stream);
+}
+
+static void print_option(const cli_option *option, FILE *stream)
+{
+    int column = fprintf(stream, "  %s %s", option->name, option->argument ? option->argument : "");
+    for (const char *word = option->help; *word; word += strspn(word, " \n")) {
+        const int length = (int)strcspn(word, " \n");
+        if (column + 1 + length > PAGE_WIDTH || (word == option->help && column > OPTION_WIDTH)) {
+            fputc('\n', stream);
+            column = 0;
+        }
+        column +=
+            fprintf(stream, "%*s %.*s", column < OPTION_WIDTH ? OPTION_WIDTH - column : 0, "", length, word);
+        word += length;
+    }
+    fputc('\n', stream);
+}
+
+void cli_print_command_help(const cli_command *command, FILE *stream)
+{
+    const bool has_options = cli_option_at(command, 0) != NULL;
+    fprintf(stream, "Usage: ecolag %s %s%s\n\n", command->name, command->operand ? command->operand : "MODEL",
+            has_options ? " [OPTIONS]" : "");
+    print_indented(command->details ? command->details : command->summary, stream);
+    if (has_options)
+        fputs("\nOptions:\n", stream);
+    const cli_option *option;
+    for (int i = 0; (option = cli_option_at(command, i)); i++)
+        print_option(option, stream);
+    if (command->examples) {
+        fputs("\nExamples:\n", stream);
+        print_indented(command->examples, stream);
+    }
+}

@@ -1,0 +1,90 @@
+/* Warnings, progress and Ctrl-C. */
+#include "frame.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+static const double QUIET_SECONDS = 1, REDRAW_SECONDS = 0.1;
+
+static volatile sig_atomic_t stop_requested;
+
+static void request_stop(int signal_number)
+{
+    stop_requested = signal_number;
+}
+
+static double seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void cli_terminal_clear(cli_terminal *terminal)
+{
+    if (terminal->visible)
+        fputs("\r\033[K", stderr);
+    terminal->visible = false;
+}
+
+static bool starts_with_place(const char *message)
+{
+    for (const char *colon = message; (colon = strpbrk(colon, ":\n")) && *colon == ':'; colon++) {
+        const size_t line = strspn(colon + 1, "0123456789");
+        const size_t column = line && colon[1 + line] == ':' ? strspn(colon + 2 + line, "0123456789") : 0;
+        if (column && strncmp(colon + 2 + line + column, ": ", 2) == 0)
+            return true;
+    }
+    return false;
+}
+
+void cli_terminal_say(cli_terminal *terminal, const char *lead, const char *message)
+{
+    cli_terminal_clear(terminal);
+    fprintf(stderr, "%s%s\n", starts_with_place(message) ? "" : lead, message);
+}
+
+static void show_warning(void *user, const char *message)
+{
+    cli_terminal_say(user, "warning: ", message);
+}
+
+static void show_progress(void *user, const char *task, double fraction)
+{
+    cli_terminal *terminal = user;
+    const double now = seconds_now();
+    if (strncmp(task, terminal->task, sizeof terminal->task - 1) != 0) {
+        snprintf(terminal->task, sizeof terminal->task, "%s", task);
+        terminal->started = now;
+        terminal->first_fraction = fraction;
+    }
+    if (fraction >= 1) {
+        cli_terminal_clear(terminal);
+        terminal->task[0] = '\0';
+    } else if (now - terminal->started > QUIET_SECONDS && now - terminal->drawn > REDRAW_SECONDS &&
+               fraction > terminal->first_fraction) {
+        const double left =
+            ceil((now - terminal->started) * (1 - fraction) / (fraction - terminal->first_fraction));
+        /* The cursor returns to the margin, so that a result printed meanwhile overwrites the line. */
+        fprintf(stderr, "\033[K%s: %.0f%%, %.0f:%02.0f left\r", task, floor(100 * fraction), floor(left / 60),
+                fmod(left, 60));
+        terminal->drawn = now;
+        terminal->visible = true;
+    }
+}
+
+void cli_terminal_attach(cli_terminal *terminal, eco_context *context)
+{
+    context->user = terminal;
+    context->warn = show_warning;
+    context->progress = isatty(STDERR_FILENO) ? show_progress : NULL;
+    context->stop = &stop_requested;
+
+    /* The first signal ends the work in good order; a second ends the program at once. */
+    const struct sigaction once = {.sa_handler = request_stop, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGINT, &once, NULL);
+    sigaction(SIGTERM, &once, NULL);
+    signal(SIGXFSZ, SIG_IGN); /* so that the write fails, and is reported */
+}

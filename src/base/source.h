@@ -1,0 +1,46 @@
+/* A text file as people save it, and the faults found in it. */
+#ifndef ECO_BASE_SOURCE_H
+#define ECO_BASE_SOURCE_H
+
+#include "base/text.h"
+
+enum { ECO_MAX_FILE_BYTES = 2 << 20, ECO_MAX_FAULTS = 100 };
+
+typedef struct {
+    int line, column; /* from 1, in characters */
+} eco_place;
+
+typedef struct {
+    eco_place place;
+    const char *message;
+} eco_fault;
+
+typedef struct {
+    eco_pool *pool;
+    const char *name; /* NULL for text from the command line, whose faults have no place */
+    const char *text; /* valid UTF-8; every line ends with \n */
+    eco_fault *faults;
+    int fault_count;
+} eco_source;
+
+/* The bytes of a file of at most ECO_MAX_FILE_BYTES. */
+eco_status eco_source_read(eco_pool *pool, const char *path, const char **bytes, size_t *size,
+                           eco_error *error);
+
+/* Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, else Windows-1252; and any line ends. */
+eco_status eco_source_decode(eco_source *source, eco_pool *pool, const char *name, const char *bytes,
+                             size_t size, eco_error *error);
+
+/* Records a fault, unless one stands at that place already. */
+void eco_source_fault(eco_source *source, eco_place place, const char *format, ...) ECO_PRINTF(3, 4);
+
+/* Whether there are so many faults that reading on is pointless. */
+bool eco_source_hopeless(const eco_source *source);
+
+/* ECO_OK without faults; else bad input, with each fault's place, cause and line, in the file's order. */
+eco_status eco_source_check(eco_source *source, eco_error *error);
+
+void eco_source_warn(const eco_source *source, const eco_context *context, eco_place place,
+                     const char *format, ...) ECO_PRINTF(4, 5);
+
+#endif

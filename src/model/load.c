@@ -1,0 +1,70 @@
+/* Making and freeing a model. */
+#include "model/syntax.h"
+
+#include <string.h>
+
+static eco_status build(eco_model *model, const char *bytes, size_t size, const char *name,
+                        const eco_context *context, eco_error *error)
+{
+    eco_program *program = model->program = ECO_NEW(model->pool, eco_program, 1);
+    model->graph = eco_graph_create(model->pool);
+    ECO_TRY(eco_pool_check(model->pool, error));
+    ECO_TRY(eco_source_decode(&program->source, model->pool, name, bytes, size, error));
+    eco_read_eco(program);
+    model->name = program->source.name;
+    model->source = program->source.text;
+    model->title = program->title;
+    model->changes = "";
+    model->ignores_case = program->ignores_case;
+    if (!eco_source_hopeless(&program->source))
+        eco_model_assemble(model, context);
+    ECO_TRY(eco_source_check(&program->source, error));
+    return eco_graph_check(model->graph, error);
+}
+
+eco_status eco_model_parse(eco_model **model, const char *bytes, size_t size, const char *name,
+                           const eco_context *context, eco_error *error)
+{
+    eco_pool *pool = eco_pool_create();
+    eco_model *made = ECO_NEW(pool, eco_model, 1);
+    eco_status status = eco_pool_check(pool, error);
+    if (status == ECO_OK) {
+        made->pool = pool;
+        status = build(made, bytes, size, name ? name : "model", context, error);
+    }
+    *model = status == ECO_OK ? made : NULL;
+    if (status != ECO_OK)
+        eco_pool_free(pool);
+    return status;
+}
+
+eco_status eco_model_load(eco_model **model, const char *path, const eco_context *context, eco_error *error)
+{
+    *model = NULL;
+    eco_pool *pool = eco_pool_create();
+    const char *bytes;
+    size_t size;
+    eco_status status = eco_source_read(pool, path, &bytes, &size, error);
+    if (status == ECO_OK)
+        status = eco_model_parse(model, bytes, size, path, context, error);
+    eco_pool_free(pool);
+    return status;
+}
+
+eco_status eco_model_copy(eco_model **copy, const eco_model *model, eco_error *error)
+{
+
+    ECO_TRY(eco_model_parse(copy, model->source, strlen(model->source), model->name, NULL, error));
+    const eco_status status = *model->changes ? eco_model_assign(*copy, model->changes, error) : ECO_OK;
+    if (status != ECO_OK) {
+        eco_model_free(*copy);
+        *copy = NULL;
+    }
+    return status;
+}
+
+void eco_model_free(eco_model *model)
+{
+    if (model)
+        eco_pool_free(model->pool);
+}

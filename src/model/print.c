@@ -1,0 +1,137 @@
+/* Graph nodes and statements as text, by way of expression trees. */
+#include "model/syntax.h"
+
+#include "model/names.h"
+
+#include <string.h>
+
+enum { MOST_PRINTED_TERMS = 2000 };
+
+typedef struct {
+    eco_source scratch;
+    const eco_model *model;
+    const eco_graph *graph;
+    int terms_left;
+} unfolding;
+
+static const eco_place NOWHERE = {0, 0};
+
+static const eco_syntax *unfold(unfolding *tree, eco_node node);
+
+static const eco_syntax *named(unfolding *tree, const char *name, const eco_syntax *const *arguments,
+                               int count)
+{
+    return eco_syntax_call(&tree->scratch, (eco_name){.name = name, .key = name}, arguments, count);
+}
+
+static const eco_syntax *unfold_input(unfolding *tree, int input)
+{
+    const eco_model *model = tree->model;
+    if (input < model->parameter_count)
+        return named(tree, model->parameters[input].id.name, NULL, 0);
+    if (input < eco_time_input(model)) {
+        const eco_syntax *state = named(tree, model->states[input - model->parameter_count].id.name, NULL, 0);
+        return named(tree, "steady", &state, 1);
+    }
+    if (input == eco_time_input(model))
+        return named(tree, "t", NULL, 0);
+    if (input < eco_lag_input(model, 0))
+        return named(tree, model->states[input - eco_state_input(model, 0)].id.name, NULL, 0);
+    if (input >= eco_input_count(model)) {
+        const char *name = eco_pool_format(tree->scratch.pool, "u_%d", input - eco_input_count(model) + 1);
+        return name ? named(tree, name, NULL, 0) : NULL;
+    }
+    const eco_lag lag = model->lags[input - eco_lag_input(model, 0)];
+    const eco_syntax *now = named(tree, "t", NULL, 0);
+    const eco_syntax *when = eco_syntax_binary(&tree->scratch, ECO_SYNTAX_SUB, NOWHERE, now,
+                                               unfold(tree, model->delays[lag.delay].length));
+    return named(tree, model->states[lag.state].id.name, &when, 1);
+}
+
+static const eco_syntax *unfold(unfolding *tree, eco_node node)
+{
+    static const eco_syntax_kind infixes[ECO_OP_SELECT + 1] = {
+        [ECO_OP_ADD] = ECO_SYNTAX_ADD,   [ECO_OP_SUB] = ECO_SYNTAX_SUB,
+        [ECO_OP_MUL] = ECO_SYNTAX_MUL,   [ECO_OP_DIV] = ECO_SYNTAX_DIV,
+        [ECO_OP_POW] = ECO_SYNTAX_POW,   [ECO_OP_POWI] = ECO_SYNTAX_POW,
+        [ECO_OP_LESS] = ECO_SYNTAX_LESS, [ECO_OP_LESS_EQUAL] = ECO_SYNTAX_LESS_EQUAL};
+    static const char *const calls[ECO_OP_SELECT + 1] = {[ECO_OP_PI] = "pi",
+                                                         [ECO_OP_ABS] = "abs",
+                                                         [ECO_OP_MIN] = "min",
+                                                         [ECO_OP_MAX] = "max",
+                                                         [ECO_OP_SELECT] = "if"};
+    const eco_term term = tree->graph->terms[node];
+    if (tree->terms_left-- <= 0)
+        return named(tree, "...", NULL, 0);
+    if (term.op == ECO_OP_CONSTANT)
+        return eco_syntax_number(&tree->scratch, NOWHERE, term.value);
+    if (term.op == ECO_OP_INPUT)
+        return unfold_input(tree, term.index);
+    const eco_node nodes[] = {term.a, term.b, term.c};
+    const eco_syntax *operands[3] = {NULL};
+    int count = 0;
+    for (; count < 3 && nodes[count] != ECO_NO_NODE; count++)
+        operands[count] = unfold(tree, nodes[count]);
+    if (term.op == ECO_OP_POWI)
+        operands[1] = eco_syntax_number(&tree->scratch, NOWHERE, term.index);
+    if (term.op == ECO_OP_NEG)
+        return eco_syntax_neg(&tree->scratch, NOWHERE, operands[0]);
+    if (infixes[term.op])
+        return eco_syntax_binary(&tree->scratch, infixes[term.op], NOWHERE, operands[0], operands[1]);
+    return named(tree, calls[term.op] ? calls[term.op] : eco_op_function(term.op), operands, count);
+}
+
+const char *eco_print_node(eco_pool *pool, const eco_model *model, const eco_graph *graph, eco_node node,
+                           eco_style style)
+{
+    unfolding tree = {{.pool = eco_pool_create()}, model, graph, MOST_PRINTED_TERMS};
+    const eco_syntax *syntax = unfold(&tree, node);
+    eco_text out = {.pool = pool};
+    if (syntax)
+        eco_syntax_print(&out, syntax, style);
+    eco_pool_free(tree.scratch.pool);
+    return syntax ? eco_text_string(&out) : "...";
+}
+
+static eco_line typeset_statement(eco_pool *pool, const eco_program *program, const eco_statement *statement,
+                                  eco_line_kind kind)
+{
+    eco_text left = {.pool = pool}, right = {.pool = pool};
+    eco_text_add(&left, kind == ECO_LINE_RATE    ? "\\frac{d"
+                        : kind == ECO_LINE_NOISE ? "\\operatorname{noise}("
+                                                 : "");
+    eco_name_tex(&left, statement->id.name);
+    for (int i = 0; i < statement->formal_count; i++) {
+        eco_text_add(&left, i ? ", " : "(");
+        eco_name_tex(&left, statement->formals[i].name);
+    }
+    eco_text_add(&left, kind == ECO_LINE_RATE ? "}{dt}" : kind == ECO_LINE_HISTORY ? "(t < 0)" : "");
+    eco_text_add(&left, kind == ECO_LINE_NOISE || statement->formal_count ? ")" : "");
+    eco_syntax_print(&right, statement->value, ECO_STYLE_TEX);
+    if (statement->second) {
+        eco_text_add(&right, ",\\,\\,\\operatorname{correlation}\\,");
+        eco_syntax_print(&right, statement->second, ECO_STYLE_TEX);
+    }
+    const int state = kind == ECO_LINE_DEFINITION ? -1 : eco_program_find(program, statement->id.key)->index;
+    return (eco_line){kind, state, eco_text_string(&left), eco_text_string(&right)};
+}
+
+eco_line *eco_print_lines(eco_pool *pool, const eco_model *model, int *count)
+{
+    static const struct {
+        eco_says says;
+        eco_line_kind kind;
+    } order[] = {{ECO_SAYS_RATE, ECO_LINE_RATE},
+                 {ECO_SAYS_VALUE, ECO_LINE_DEFINITION},
+                 {ECO_SAYS_FUNCTION, ECO_LINE_DEFINITION},
+                 {ECO_SAYS_HISTORY, ECO_LINE_HISTORY},
+                 {ECO_SAYS_NOISE, ECO_LINE_NOISE}};
+    const eco_program *program = model->program;
+    eco_line *lines = ECO_NEW(pool, eco_line, program->count);
+    *count = 0;
+    for (int i = 0; lines && i < ECO_COUNT(order); i++)
+        for (int j = 0; j < program->count; j++)
+            if (program->statements[j].kind == order[i].says && !program->statements[j].is_parameter)
+                lines[(*count)++] = typeset_statement(pool, program, &program->statements[j], order[i].kind);
+    return lines;
+}

@@ -1,0 +1,81 @@
+#include "model/syntax.h"
+
+#include <string.h>
+
+static eco_syntax *make(eco_source *source, eco_syntax_kind kind, eco_place place,
+                        const eco_syntax *const *operands, int count)
+{
+    int height = 0;
+    for (int i = 0; i < count; i++) {
+        if (!operands[i])
+            return NULL;
+        height = operands[i]->height > height ? operands[i]->height : height;
+    }
+    if (height >= ECO_MAX_HEIGHT) {
+        eco_source_fault(source, place, "this expression passes the limit of %d operations in a row",
+                         ECO_MAX_HEIGHT);
+        return NULL;
+    }
+    eco_syntax *syntax = eco_pool_alloc(source->pool, 1, sizeof *syntax + (size_t)count * sizeof(void *));
+    if (!syntax)
+        return NULL;
+    *syntax = (eco_syntax){.kind = kind, .place = place, .height = height + 1, .count = count};
+    for (int i = 0; i < count; i++)
+        syntax->operands[i] = operands[i];
+    return syntax;
+}
+
+const eco_syntax *eco_syntax_number(eco_source *source, eco_place place, double number)
+{
+    if (number < 0)
+        return eco_syntax_neg(source, place, eco_syntax_number(source, place, -number));
+    eco_syntax *syntax = make(source, ECO_SYNTAX_NUMBER, place, NULL, 0);
+    if (syntax)
+        syntax->number = number;
+    return syntax;
+}
+
+const eco_syntax *eco_syntax_call(eco_source *source, eco_name id, const eco_syntax *const *arguments,
+                                  int count)
+{
+    eco_syntax *syntax = make(source, count ? ECO_SYNTAX_CALL : ECO_SYNTAX_NAME, id.place, arguments, count);
+    if (syntax) {
+        syntax->name = id.name;
+        syntax->key = id.key;
+    }
+    return syntax;
+}
+
+const eco_syntax *eco_syntax_name(eco_source *source, eco_name id)
+{
+    return eco_syntax_call(source, id, NULL, 0);
+}
+
+const eco_syntax *eco_syntax_neg(eco_source *source, eco_place place, const eco_syntax *a)
+{
+    return make(source, ECO_SYNTAX_NEG, place, &a, 1);
+}
+
+const eco_syntax *eco_syntax_binary(eco_source *source, eco_syntax_kind kind, eco_place place,
+                                    const eco_syntax *a, const eco_syntax *b)
+{
+    return make(source, kind, place, (const eco_syntax *const[]){a, b}, 2);
+}
+
+const char *eco_says_keyword(eco_says kind)
+{
+    static const char *const keywords[ECO_SAYS_KINDS] = {
+        [ECO_SAYS_WIENER] = "wiener", [ECO_SAYS_HISTORY] = "history",       [ECO_SAYS_NOISE] = "noise",
+        [ECO_SAYS_RANGE] = "range",   [ECO_SAYS_INFECTIONS] = "infections", [ECO_SAYS_DEFAULT] = "default",
+        [ECO_SAYS_OUTPUT] = "output", [ECO_SAYS_INFECTED] = "infected",     [ECO_SAYS_AROUND] = "around"};
+    return keywords[kind];
+}
+
+int eco_default_option(const char *name)
+{
+    static const char *const options[ECO_DEFAULT_COUNT] = {"to", "every", "discard", "dt", "rtol", "atol"};
+    for (int i = 0; i < ECO_DEFAULT_COUNT; i++)
+        if (strcmp(name, options[i]) == 0)
+            return i;
+    return -1;
+}

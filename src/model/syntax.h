@@ -1,0 +1,117 @@
+/* A model file as it was written: statements and expression trees. Both readers produce this form. */
+#ifndef ECO_MODEL_SYNTAX_H
+#define ECO_MODEL_SYNTAX_H
+
+#include "model/print.h"
+
+/* Brackets within brackets; and operations on the longest path of a tree, which bounds every recursion. */
+enum { ECO_MAX_NESTING = 200, ECO_MAX_HEIGHT = 4000 };
+
+typedef enum {
+    ECO_SYNTAX_NUMBER,
+    ECO_SYNTAX_NAME,
+    ECO_SYNTAX_CALL, /* of a function, or a state or definition at some time */
+    ECO_SYNTAX_NEG,
+    ECO_SYNTAX_POW,
+    ECO_SYNTAX_MUL,
+    ECO_SYNTAX_DIV,
+    ECO_SYNTAX_ADD,
+    ECO_SYNTAX_SUB,
+    ECO_SYNTAX_LESS,
+    ECO_SYNTAX_LESS_EQUAL,
+    ECO_SYNTAX_GREATER,
+    ECO_SYNTAX_GREATER_EQUAL,
+    ECO_SYNTAX_EQUAL,
+    ECO_SYNTAX_NOT_EQUAL,
+    ECO_SYNTAX_AND,
+    ECO_SYNTAX_OR
+} eco_syntax_kind;
+
+typedef struct eco_syntax {
+    eco_syntax_kind kind;
+    eco_place place;
+    double number;
+    const char *name, *key;
+    int height, count;
+    const struct eco_syntax *operands[];
+} eco_syntax;
+
+/* NULL stands for an expression whose fault is already recorded, and spreads to whatever is built on it. */
+const eco_syntax *eco_syntax_number(eco_source *source, eco_place place, double number);
+const eco_syntax *eco_syntax_name(eco_source *source, eco_name id);
+const eco_syntax *eco_syntax_call(eco_source *source, eco_name id, const eco_syntax *const *arguments,
+                                  int count);
+const eco_syntax *eco_syntax_neg(eco_source *source, eco_place place, const eco_syntax *a);
+const eco_syntax *eco_syntax_binary(eco_source *source, eco_syntax_kind kind, eco_place place,
+                                    const eco_syntax *a, const eco_syntax *b);
+
+/* Plain text reads back as the same tree. */
+void eco_syntax_print(eco_text *out, const eco_syntax *syntax, eco_style style);
+
+typedef enum {
+    ECO_SAYS_RATE,
+    ECO_SAYS_VALUE, /* a parameter if it names nothing, else a definition */
+    ECO_SAYS_FUNCTION,
+    ECO_SAYS_WIENER,
+    ECO_SAYS_START,
+    ECO_SAYS_HISTORY,
+    ECO_SAYS_NOISE,
+    ECO_SAYS_RANGE,
+    ECO_SAYS_INFECTIONS,
+    ECO_SAYS_DEFAULT,
+    ECO_SAYS_OUTPUT,
+    ECO_SAYS_INFECTED,
+    ECO_SAYS_AROUND,
+    ECO_SAYS_KINDS
+} eco_says;
+
+/* The word that opens such a line, or NULL. */
+const char *eco_says_keyword(eco_says kind);
+
+typedef struct {
+    eco_says kind;
+    eco_name id;
+    const eco_syntax *value;
+    const eco_syntax *second; /* the top of a range; the correlation time of a noise */
+    const eco_name *formals;  /* of a function */
+    int formal_count;
+    const char *comment;
+    char *setting; /* the value set since loading for this parameter, or for this state's start; or NULL */
+    bool is_parameter;
+    int index; /* among the states, parameters or Wiener processes */
+} eco_statement;
+
+enum { ECO_DEFAULT_COUNT = 6 };
+
+/* The number of an option that a `default` line may set, or -1. */
+int eco_default_option(const char *name);
+
+typedef struct eco_program {
+    eco_source source;
+    const char *title;
+    bool ignores_case;
+    eco_statement *statements;
+    int count;
+    int *declarations; /* the statements that give a name, sorted by it */
+    int declaration_count;
+    eco_text changes;
+    double defaults[ECO_DEFAULT_COUNT]; /* NaN where none is given */
+} eco_program;
+
+/* Indexes the names, and records a fault for each that is given twice. */
+void eco_program_declare(eco_program *program);
+
+/* The statement that gives a name, or NULL. k_1 also finds k1, and the reverse, unless both exist. */
+eco_statement *eco_program_find(const eco_program *program, const char *key);
+
+/* A remark that starts with "; " on what an unknown name was meant to be, or "". */
+const char *eco_program_guess(eco_pool *pool, const eco_program *program, const char *key, bool called);
+
+/* The readers fill the statements from the source, declare them, and record its faults. */
+void eco_read_eco(eco_program *program);
+void eco_read_xppaut(eco_program *program, const eco_context *context);
+
+/* Builds the model from model->program, recording faults in its source. */
+void eco_model_assemble(eco_model *model, const eco_context *context);
+
+#endif

@@ -1,0 +1,190 @@
+/* Expression trees as plain text and as TeX. */
+#include "model/syntax.h"
+
+#include "model/functions.h"
+#include "model/names.h"
+
+#include <string.h>
+
+enum { BINDS_OR, BINDS_AND, BINDS_COMPARISON, BINDS_SUM, BINDS_SIGN, BINDS_PRODUCT, BINDS_POWER, BINDS_ATOM };
+
+typedef struct {
+    int binding;
+    const char *plain, *tex;
+} notation;
+
+static const notation NOTATIONS[] = {[ECO_SYNTAX_NUMBER] = {BINDS_ATOM, "", ""},
+                                     [ECO_SYNTAX_NAME] = {BINDS_ATOM, "", ""},
+                                     [ECO_SYNTAX_CALL] = {BINDS_ATOM, "", ""},
+                                     [ECO_SYNTAX_NEG] = {BINDS_SIGN, "-", "-"},
+                                     [ECO_SYNTAX_POW] = {BINDS_POWER, "^", "^"},
+                                     [ECO_SYNTAX_MUL] = {BINDS_PRODUCT, "*", "\\,"},
+                                     [ECO_SYNTAX_DIV] = {BINDS_PRODUCT, "/", "/"},
+                                     [ECO_SYNTAX_ADD] = {BINDS_SUM, " + ", " + "},
+                                     [ECO_SYNTAX_SUB] = {BINDS_SUM, " - ", " - "},
+                                     [ECO_SYNTAX_LESS] = {BINDS_COMPARISON, " < ", " < "},
+                                     [ECO_SYNTAX_LESS_EQUAL] = {BINDS_COMPARISON, " <= ", " \\le "},
+                                     [ECO_SYNTAX_GREATER] = {BINDS_COMPARISON, " > ", " > "},
+                                     [ECO_SYNTAX_GREATER_EQUAL] = {BINDS_COMPARISON, " >= ", " \\ge "},
+                                     [ECO_SYNTAX_EQUAL] = {BINDS_COMPARISON, " == ", " = "},
+                                     [ECO_SYNTAX_NOT_EQUAL] = {BINDS_COMPARISON, " != ", " \\ne "},
+                                     [ECO_SYNTAX_AND] = {BINDS_AND, " & ", " \\land "},
+                                     [ECO_SYNTAX_OR] = {BINDS_OR, " | ", " \\lor "}};
+
+static bool is_tall(const eco_syntax *syntax)
+{
+    bool tall = syntax->kind == ECO_SYNTAX_DIV;
+    for (int i = 0; i < syntax->count && !tall; i++)
+        tall = is_tall(syntax->operands[i]);
+    return tall;
+}
+
+static void print_list(eco_text *out, const eco_syntax *const *items, int count, eco_style style)
+{
+    bool tall = false;
+    for (int i = 0; i < count && style == ECO_STYLE_TEX; i++)
+        tall = tall || is_tall(items[i]);
+    eco_text_add(out, tall ? "\\left(" : "(");
+    for (int i = 0; i < count; i++) {
+        eco_text_add(out, i ? ", " : "");
+        eco_syntax_print(out, items[i], style);
+    }
+    eco_text_add(out, tall ? "\\right)" : ")");
+}
+
+/* In brackets, unless it binds at least as tightly as `needed`. */
+static void print_operand(eco_text *out, const eco_syntax *syntax, int needed, eco_style style)
+{
+    if (NOTATIONS[syntax->kind].binding < needed)
+        print_list(out, &syntax, 1, style);
+    else
+        eco_syntax_print(out, syntax, style);
+}
+
+static void print_between(eco_text *out, const char *before, const eco_syntax *syntax, const char *after)
+{
+    eco_text_add(out, before);
+    eco_syntax_print(out, syntax, ECO_STYLE_TEX);
+    eco_text_add(out, after);
+}
+
+static void add_number_tex(eco_text *out, const char *digits)
+{
+    const char *exponent = strchr(digits, 'e');
+    if (!exponent)
+        eco_text_add(out, digits);
+    else if (strncmp(digits + (*digits == '-'), "1e", 2) == 0)
+        eco_text_format(out, "%s10^{%s}", *digits == '-' ? "-" : "", exponent + 1);
+    else
+        eco_text_format(out, "%.*s\\times10^{%s}", (int)(exponent - digits), digits, exponent + 1);
+}
+
+const char *eco_print_number(eco_pool *pool, double value, int digits)
+{
+    const eco_digits rounded = digits > 15 ? eco_exact(value) : eco_rounded(value, digits);
+    if (strchr(rounded.text, 'n'))
+        return value > 0 ? "\\infty" : value < 0 ? "-\\infty" : "\\mathrm{nan}";
+    eco_text out = {.pool = pool};
+    add_number_tex(&out, rounded.text);
+    return eco_text_string(&out);
+}
+
+static void print_call_tex(eco_text *out, const eco_syntax *call)
+{
+    const eco_function *function = eco_function_find(call->key);
+    const eco_syntax *first = call->operands[0];
+    if (function && function->op == ECO_OP_SQRT) {
+        print_between(out, "\\sqrt{", first, "}");
+    } else if (function && function->op == ECO_OP_ABS) {
+        print_between(out, "\\left|", first, "\\right|");
+    } else if (function && function->op == ECO_OP_FLOOR) {
+        print_between(out, "\\lfloor ", first, "\\rfloor ");
+    } else if (strcmp(call->key, "steady") == 0) {
+        print_between(out, "{", first, "}^{*}");
+    } else {
+        if (function && function->tex)
+            eco_text_add(out, function->tex);
+        else if (function)
+            eco_text_format(out, "\\operatorname{%s}", function->name);
+        else
+            eco_name_tex(out, call->name);
+        print_list(out, call->operands, call->count, ECO_STYLE_TEX);
+    }
+}
+
+static bool starts_with_digit(const eco_syntax *syntax)
+{
+    while (syntax->kind == ECO_SYNTAX_MUL || syntax->kind == ECO_SYNTAX_POW)
+        syntax = syntax->operands[0];
+    return syntax->kind == ECO_SYNTAX_NUMBER;
+}
+
+static bool starts_with_sign(const eco_syntax *syntax)
+{
+    while (syntax->kind == ECO_SYNTAX_MUL || syntax->kind == ECO_SYNTAX_DIV)
+        syntax = syntax->operands[0];
+    return syntax->kind == ECO_SYNTAX_NEG;
+}
+
+static void print_binary(eco_text *out, const eco_syntax *syntax, eco_style style)
+{
+    const notation *sign = &NOTATIONS[syntax->kind];
+    const eco_syntax *a = syntax->operands[0], *b = syntax->operands[1];
+    const bool tex = style == ECO_STYLE_TEX;
+    if (tex && syntax->kind == ECO_SYNTAX_DIV) {
+        const bool negative = a->kind == ECO_SYNTAX_NEG;
+        print_between(out, negative ? "-\\frac{" : "\\frac{", negative ? a->operands[0] : a, "}");
+        print_between(out, "{", b, "}");
+        return;
+    }
+    if (syntax->kind == ECO_SYNTAX_POW) {
+        const bool has_exponent =
+            tex && ((a->kind == ECO_SYNTAX_NUMBER && strchr(eco_exact(a->number).text, 'e')) ||
+                    (a->kind == ECO_SYNTAX_CALL && strcmp(a->key, "steady") == 0));
+        print_operand(out, a, BINDS_ATOM + has_exponent, style);
+        eco_text_add(out, "^");
+        if (tex)
+            print_between(out, "{", b, "}");
+        else
+            print_operand(out, b, BINDS_ATOM, style);
+        return;
+    }
+    /* -a*b reads as (-a)*b, so a sign on the left needs no brackets. */
+    print_operand(out, a,
+                  sign->binding == BINDS_PRODUCT ? BINDS_SIGN
+                                                 : sign->binding + (sign->binding == BINDS_COMPARISON),
+                  style);
+    const bool multiplies = tex && syntax->kind == ECO_SYNTAX_MUL;
+    eco_text_add(out, multiplies && starts_with_digit(b) ? "\\cdot " : tex ? sign->tex : sign->plain);
+    const bool signed_term = sign->binding >= BINDS_SUM && starts_with_sign(b);
+    print_operand(out, b, signed_term ? BINDS_ATOM : multiplies ? BINDS_PRODUCT : sign->binding + 1, style);
+}
+
+void eco_syntax_print(eco_text *out, const eco_syntax *syntax, eco_style style)
+{
+    const bool tex = style == ECO_STYLE_TEX;
+    if (syntax->kind == ECO_SYNTAX_NUMBER) {
+        const eco_digits digits = eco_exact(syntax->number);
+        const char *exponent = strchr(digits.text, 'e');
+        if (tex)
+            add_number_tex(out, digits.text);
+        else if (exponent && exponent[1] != '-') /* 2e15 could be read as 2*e15 */
+            eco_text_format(out, "%.*se+%s", (int)(exponent - digits.text), digits.text, exponent + 1);
+        else
+            eco_text_add(out, digits.text);
+    } else if (syntax->kind == ECO_SYNTAX_CALL && tex) {
+        print_call_tex(out, syntax);
+    } else if (syntax->kind == ECO_SYNTAX_NAME && tex) {
+        eco_name_tex(out, syntax->name);
+    } else if (syntax->name) {
+        eco_text_add(out, syntax->name);
+        if (syntax->count)
+            print_list(out, syntax->operands, syntax->count, style);
+    } else if (syntax->kind == ECO_SYNTAX_NEG) {
+        eco_text_add(out, "-");
+        print_operand(out, syntax->operands[0],
+                      starts_with_sign(syntax->operands[0]) ? BINDS_ATOM : BINDS_PRODUCT, style);
+    } else {
+        print_binary(out, syntax, style);
+    }
+}
