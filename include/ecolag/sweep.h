@@ -4,9 +4,8 @@
 #ifndef ECOLAG_SWEEP_H
 #define ECOLAG_SWEEP_H
 
+#include "ecolag/document.h"
 #include "ecolag/model.h"
-
-typedef struct eco_document eco_document;
 
 enum { ECO_SWEEP_MAX_ROWS = 100000000, ECO_SWEEP_MAX_STARTS = 1000, ECO_SWEEP_MAX_PEAKS = 64 };
 
@@ -37,10 +36,10 @@ typedef struct {
     const double *values; /* if not NULL: vary[0].count rising values, in place of its even grid */
     unsigned measures;    /* of eco_measure */
 
-    /* With `to` given, the range is that of [discard, to], and a run that is undecided there goes on to at
-     * most `extend` times as long. With `to` NaN, each run lasts until it is decided or has taken
-     * `step_budget` steps, and the range is that of the attractor. `discard` NaN is half of `to`. */
-    double to, discard, extend;
+    /* With `to` given, the range is that of [discard, to], and a run that is undecided there goes on for
+     * about `step_budget` more steps at most. With `to` NaN, each run lasts until it is decided or has spent
+     * that budget, and the range is that of the attractor. `discard` NaN is half of `to`. */
+    double to, discard;
     int64_t step_budget;
     double rtol, atol; /* atol NaN: the error of a population is relative to its size */
 
