@@ -1,0 +1,322 @@
+#include "steady/linearisation.h"
+
+#include "kernel/tape.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The relative error of a state that Newton's method has converged on. */
+static const double STATE_ROUNDING = 32 * DBL_EPSILON;
+
+typedef struct {
+    eco_tape tape;
+    double *registers, *outputs;
+} program;
+
+/* `first` gives rates | coefficients | delays, and `along` their slopes. forms[0] is B and forms[1] is C.
+ * Directions are further inputs after the model's own. */
+struct eco_derivative_tapes {
+    program first, along, forms[2];
+    double *states;
+    double *coarse, *fine; /* the outputs on the way to a limit */
+    double *errors;        /* one for each register of `first` */
+    double complex *samples;
+};
+
+static eco_status build_program(program *result, eco_pool *pool, const eco_graph *graph,
+                                const eco_node *roots, int count, int input_count, eco_error *error)
+{
+    ECO_TRY(eco_tape_build(&result->tape, pool, graph, roots, count, input_count, 0, error));
+    result->registers = eco_tape_registers(&result->tape, pool);
+    result->outputs = ECO_NEW(pool, double, count);
+    return eco_pool_check(pool, error);
+}
+
+typedef struct {
+    int input, state, delay;
+} argument;
+
+static int compare_arguments(const void *left, const void *right)
+{
+    const argument *a = left, *b = right;
+    return a->delay != b->delay ? a->delay - b->delay : a->state - b->state;
+}
+
+/* Appends the nonzero first derivatives to the rates in `roots`, and describes them in the matrix. */
+static eco_status list_coefficients(eco_linearisation *linear, eco_pool *pool, eco_pool *scratch,
+                                    eco_graph *graph, eco_node **roots, int *count, eco_error *error)
+{
+    const eco_model *model = linear->model;
+    const int n = linear->n, width = n + model->lag_count;
+    argument *arguments = ECO_NEW(scratch, argument, width);
+    eco_node *column = ECO_NEW(scratch, eco_node, n), *list = *roots;
+    ECO_TRY(eco_pool_check(scratch, error));
+    for (int i = 0; i < n; i++)
+        arguments[i] = (argument){eco_state_input(model, i), i, 0};
+    for (int i = 0; i < model->lag_count; i++)
+        arguments[n + i] =
+            (argument){eco_lag_input(model, i), model->lags[i].state, model->lags[i].delay + 1};
+    qsort(arguments, (size_t)width, sizeof *arguments, compare_arguments);
+    eco_characteristic *matrix = &linear->matrix;
+    for (int j = 0; j < width; j++) {
+        eco_graph_differentiate(graph, list, n, arguments[j].input, column);
+        for (int i = 0; i < n; i++) {
+            const eco_coefficient a = {.row = i, .column = arguments[j].state, .delay = arguments[j].delay};
+            if (column[i] != ECO_ZERO && (!ECO_PUSH(scratch, list, *count, column[i]) ||
+                                          !ECO_PUSH(pool, matrix->coefficients, matrix->count, a)))
+                return eco_no_memory(error);
+        }
+    }
+    *roots = list;
+    return ECO_OK;
+}
+
+static eco_status build_along(eco_linearisation *linear, eco_pool *pool, eco_pool *scratch, eco_graph *graph,
+                              const eco_node *roots, int count, eco_error *error)
+{
+    const eco_model *model = linear->model;
+    const int inputs = eco_input_count(model);
+    eco_node *direction = ECO_NEW(scratch, eco_node, inputs), *slopes = ECO_NEW(scratch, eco_node, count);
+    ECO_TRY(eco_pool_check(scratch, error));
+    for (int i = 0; i < linear->n; i++)
+        direction[eco_state_input(model, i)] = eco_input(graph, inputs + i);
+    for (int i = 0; i < model->lag_count; i++)
+        direction[eco_lag_input(model, i)] = eco_input(graph, inputs + model->lags[i].state);
+    for (int i = 0; i < linear->varied_count; i++)
+        direction[linear->varied[i]] = eco_input(graph, inputs + linear->n + i);
+    eco_graph_directional(graph, roots, count, direction, inputs, slopes);
+    return build_program(&linear->tapes->along, pool, graph, slopes, count,
+                         inputs + linear->n + linear->varied_count, error);
+}
+
+static eco_status build_forms(eco_linearisation *linear, eco_pool *pool, eco_pool *scratch, eco_graph *graph,
+                              const eco_node *rates, eco_error *error)
+{
+    const eco_model *model = linear->model;
+    const int n = linear->n, inputs = eco_input_count(model), width = n + model->lag_count;
+    eco_node *direction = ECO_NEW(scratch, eco_node, inputs), *form = ECO_COPY(scratch, eco_node, rates, n);
+    eco_node *next = ECO_NEW(scratch, eco_node, n);
+    ECO_TRY(eco_pool_check(scratch, error));
+    linear->tapes->samples = ECO_NEW(pool, double complex, 3 * width);
+    for (int order = 1; order <= 3; order++) {
+        for (int j = 0; j < width; j++)
+            direction[eco_state_input(model, j)] = eco_input(graph, inputs + (order - 1) * width + j);
+        eco_graph_directional(graph, form, n, direction, inputs, next);
+        memcpy(form, next, (size_t)n * sizeof *form);
+        if (order >= 2)
+            ECO_TRY(build_program(&linear->tapes->forms[order - 2], pool, graph, form, n,
+                                  inputs + order * width, error));
+    }
+    return ECO_OK;
+}
+
+static eco_status build(eco_linearisation *linear, eco_pool *pool, eco_pool *scratch, int order,
+                        eco_error *error)
+{
+    const eco_model *model = linear->model;
+    eco_graph *graph = eco_graph_copy(scratch, model->graph);
+    ECO_TRY(eco_pool_check(scratch, error));
+    eco_node *roots = NULL;
+    int count = 0;
+    for (int i = 0; i < linear->n; i++)
+        if (!ECO_PUSH(scratch, roots, count, model->states[i].rate))
+            return eco_no_memory(error);
+    ECO_TRY(list_coefficients(linear, pool, scratch, graph, &roots, &count, error));
+    for (int k = 0; k < model->delay_count; k++)
+        if (!ECO_PUSH(scratch, roots, count, model->delays[k].length))
+            return eco_no_memory(error);
+
+    struct eco_derivative_tapes *tapes = linear->tapes;
+    ECO_TRY(build_program(&tapes->first, pool, graph, roots, count, eco_input_count(model), error));
+    if (order >= 2)
+        ECO_TRY(build_along(linear, pool, scratch, graph, roots, count, error));
+    if (order >= 3)
+        ECO_TRY(build_forms(linear, pool, scratch, graph, roots, error));
+    tapes->states = ECO_NEW(pool, double, linear->n);
+    tapes->coarse = ECO_NEW(pool, double, count);
+    tapes->fine = ECO_NEW(pool, double, count);
+    tapes->errors = ECO_NEW(pool, double, tapes->first.tape.register_count);
+    linear->rates = tapes->first.outputs;
+    linear->rate_slopes = tapes->along.outputs;
+    return eco_pool_check(pool, error);
+}
+
+eco_status eco_linearisation_create(eco_linearisation **result, eco_pool *pool, const eco_model *model,
+                                    const int *varied, int varied_count, int order, eco_error *error)
+{
+    eco_linearisation *linear = ECO_NEW(pool, eco_linearisation, 1);
+    ECO_TRY(eco_pool_check(pool, error));
+    *linear = (eco_linearisation){
+        .model = model,
+        .n = model->state_count,
+        .varied = varied_count > 0 ? ECO_COPY(pool, int, varied, varied_count) : NULL,
+        .varied_count = varied_count,
+        .parameters = ECO_NEW(pool, double, model->parameter_count + 1),
+        .matrix = {.n = model->state_count,
+                   .delay_count = model->delay_count + 1,
+                   .delays = ECO_NEW(pool, double, model->delay_count + 1),
+                   .delay_slopes = ECO_NEW(pool, double, model->delay_count + 1)},
+        .tapes = ECO_NEW(pool, struct eco_derivative_tapes, 1),
+    };
+    ECO_TRY(eco_pool_check(pool, error));
+    eco_model_fill_parameters(model, linear->parameters);
+    eco_pool *scratch = eco_pool_create();
+    const eco_status status = build(linear, pool, scratch, order, error);
+    eco_pool_free(scratch);
+    *result = status == ECO_OK ? linear : NULL;
+    return status;
+}
+
+/* Runs a program at the last point, with state i at tiny * ratio^(i mod 8) where it is zero. */
+static void run_near(const eco_linearisation *linear, program *code, double tiny, double ratio,
+                     double *outputs)
+{
+    const eco_model *model = linear->model;
+    double *states = code->registers + eco_state_input(model, 0);
+    memcpy(code->registers, linear->parameters, (size_t)model->parameter_count * sizeof(double));
+    for (int i = 0; i < linear->n; i++) {
+        const double x = linear->tapes->states[i];
+        states[i] = x != 0 || tiny == 0 ? x : tiny * pow(ratio, i % 8);
+    }
+    for (int i = 0; i < model->lag_count; i++)
+        states[linear->n + i] = states[model->lags[i].state];
+    eco_tape_setup(&code->tape, code->registers);
+    eco_tape_run(&code->tape, code->registers, outputs);
+}
+
+/* A formula such as that for the slope of x·x^0.5 is 0·∞ at x = 0. It has a limit if two approaches, from
+ * different directions and at very different distances, agree or both vanish. */
+static bool run(const eco_linearisation *linear, program *code)
+{
+    const int count = code->tape.output_count;
+    run_near(linear, code, 0, 1, code->outputs);
+    if (eco_all_finite(count, code->outputs))
+        return true;
+    double *coarse = linear->tapes->coarse, *fine = linear->tapes->fine;
+    run_near(linear, code, 1e-100, 1.37, coarse);
+    run_near(linear, code, 1e-150, 0.61, fine);
+    for (int i = 0; i < count; i++) {
+        if (isfinite(code->outputs[i]) || !isfinite(coarse[i]))
+            continue;
+        if (fabs(coarse[i] - fine[i]) <= 1e-8 * fabs(fine[i]))
+            code->outputs[i] = fine[i];
+        else if (fabs(fine[i]) <= 1e-2 * fabs(coarse[i]) && fabs(fine[i]) < 1e-8)
+            code->outputs[i] = 0;
+    }
+    return eco_all_finite(count, code->outputs);
+}
+
+bool eco_linearise(eco_linearisation *linear, const double *point)
+{
+    memcpy(linear->tapes->states, point, (size_t)linear->n * sizeof *point);
+    for (int i = 0; i < linear->varied_count; i++)
+        linear->parameters[linear->varied[i]] = point[linear->n + i];
+    bool valid = run(linear, &linear->tapes->first);
+    eco_characteristic *matrix = &linear->matrix;
+    const double *values = linear->tapes->first.outputs + linear->n;
+    for (int i = 0; i < matrix->count; i++) {
+        eco_coefficient *a = &matrix->coefficients[i];
+        a->value = values[i];
+        a->slope = a->error = 0;
+    }
+    for (int k = 1; k < matrix->delay_count; k++) {
+        matrix->delays[k] = values[matrix->count + k - 1];
+        matrix->delay_slopes[k] = 0;
+        valid = valid && matrix->delays[k] >= 0;
+    }
+    return valid;
+}
+
+bool eco_linearise_along(eco_linearisation *linear, const double *direction)
+{
+    program *along = &linear->tapes->along;
+    memcpy(along->registers + eco_input_count(linear->model), direction,
+           (size_t)(linear->n + linear->varied_count) * sizeof *direction);
+    const bool valid = run(linear, along);
+    eco_characteristic *matrix = &linear->matrix;
+    const double *slopes = along->outputs + linear->n;
+    for (int i = 0; i < matrix->count; i++)
+        matrix->coefficients[i].slope = slopes[i];
+    for (int k = 1; k < matrix->delay_count; k++)
+        matrix->delay_slopes[k] = slopes[matrix->count + k - 1];
+    return valid;
+}
+
+/* A running error bound to first order (Higham 2002, section 3.3). */
+static double propagated_error(eco_instruction step, const double *values, const double *errors,
+                               double result)
+{
+    const double a = values[step.a], b = values[step.b], da = errors[step.a], db = errors[step.b];
+    switch (step.op) {
+    case ECO_OP_ADD:
+    case ECO_OP_SUB: return da + db;
+    case ECO_OP_MUL: return da * fabs(b) + db * fabs(a) + da * db;
+    case ECO_OP_DIV: return (da + db * fabs(result)) / fabs(b);
+    case ECO_OP_SELECT: return a != 0 ? db : errors[step.c];
+    case ECO_OP_FLOOR:
+    case ECO_OP_LESS:
+    case ECO_OP_LESS_EQUAL: return 0;
+    default: break;
+    }
+    const double moved = fabs(eco_op_apply(step.op, a + da, b, 0, step.c) - result);
+    if (eco_op_arity(step.op) == 1)
+        return moved;
+    return moved + fabs(eco_op_apply(step.op, a, b + db, 0, step.c) - result);
+}
+
+void eco_linearise_errors(eco_linearisation *linear, const double *uncertainty)
+{
+    const eco_model *model = linear->model;
+    const eco_tape *tape = &linear->tapes->first.tape;
+    const double *values = linear->tapes->first.registers;
+    double *errors = linear->tapes->errors, *states = errors + eco_state_input(model, 0);
+    for (int i = 0; i < tape->first_result; i++)
+        errors[i] = DBL_EPSILON * fabs(values[i]);
+    for (int i = 0; i < linear->n; i++)
+        states[i] = STATE_ROUNDING * fabs(linear->tapes->states[i]) + (uncertainty ? uncertainty[i] : 0);
+    for (int i = 0; i < model->lag_count; i++)
+        states[linear->n + i] = states[model->lags[i].state];
+    for (int i = 0; i < tape->instruction_count; i++) {
+        const double result = values[tape->first_result + i];
+        const double bound = propagated_error(tape->instructions[i], values, errors, result);
+        errors[tape->first_result + i] = isfinite(bound + result) ? bound + DBL_EPSILON * fabs(result) : 0;
+    }
+    for (int i = 0; i < linear->matrix.count; i++) {
+        eco_coefficient *a = &linear->matrix.coefficients[i];
+        a->error = errors[tape->outputs[linear->n + i]];
+        if (fabs(a->value) <= a->error)
+            a->value = 0;
+    }
+}
+
+/* The forms are real, so each argument is split into its real and imaginary part. */
+void eco_multilinear(eco_linearisation *linear, const eco_mode *modes, int count, double complex *result)
+{
+    const eco_model *model = linear->model;
+    const int n = linear->n, width = n + model->lag_count;
+    program *form = &linear->tapes->forms[count - 2];
+    double complex *samples = linear->tapes->samples;
+    for (int m = 0; m < count; m++) {
+        memcpy(samples + m * width, modes[m].vector, (size_t)n * sizeof *samples);
+        for (int i = 0; i < model->lag_count; i++)
+            samples[m * width + n + i] =
+                modes[m].vector[model->lags[i].state] *
+                cexp(-modes[m].exponent * linear->matrix.delays[model->lags[i].delay + 1]);
+    }
+    memset(result, 0, (size_t)n * sizeof *result);
+    double *directions = form->registers + eco_input_count(model);
+    for (int parts = 0; parts < 1 << count; parts++) {
+        double complex unit = 1;
+        for (int m = 0; m < count; m++) {
+            const bool imaginary = parts >> m & 1;
+            unit *= imaginary ? CMPLX(0, 1) : 1;
+            for (int j = m * width; j < (m + 1) * width; j++)
+                directions[j] = imaginary ? cimag(samples[j]) : creal(samples[j]);
+        }
+        run(linear, form);
+        for (int i = 0; i < n; i++)
+            result[i] += unit * form->outputs[i];
+    }
+}
