@@ -50,6 +50,7 @@ typedef struct cli_command {
     const char *examples;      /* one command a line */
     const cli_option *options; /* ends with {0} */
     eco_status (*run)(cli_call *call); /* on failure, call->error says why */
+    bool spreads; /* whether the ranks of mpirun share its work; otherwise rank 0 does it alone */
 } cli_command;
 
 bool cli_has(const cli_call *call, const char *option);

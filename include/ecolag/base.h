@@ -47,6 +47,7 @@ typedef struct {
     void (*progress)(void *user, const char *task, double fraction);
     const volatile sig_atomic_t *stop; /* set it, also from a signal handler, to end the call early */
     void *user;
+    const struct eco_ranks *ranks; /* the processes that share the call (ecolag/ranks.h), or NULL */
 } eco_context;
 
 /* The values of one named quantity. `count` is 0 for a range, else the points of a grid with both ends. */

@@ -1,0 +1,34 @@
+/* One step of a stochastic scheme, written out as a tape, so that the stepper only has to iterate a map:
+ *
+ *     parameters | anchors | weights || t | variables | lags | normals   →   the variables a step later
+ *
+ * The variables are the states, then one for each coloured noise. The weights depend on the step's length. */
+#ifndef ECO_INTEGRATE_SDE_SCHEME_H
+#define ECO_INTEGRATE_SDE_SCHEME_H
+
+#include "kernel/tape.h"
+#include "model/model.h"
+
+/* What keeps Milstein's scheme from strong order 1. Both would need iterated integrals of the noise. */
+typedef enum { ECO_NOISE_COMMUTES, ECO_NOISE_DELAYED, ECO_NOISE_NONCOMMUTING } eco_noise_structure;
+
+typedef struct {
+    const eco_model *model;
+    eco_tape step;
+    eco_tape observe; /* the quantities of the `output` line, from the same inputs */
+    int variable_count, normal_count, coloured_count;
+    double *inputs;       /* the model's inputs at the start: parameters, anchors, t = 0, states and lags */
+    double *delays;       /* their lengths */
+    double *correlations; /* the time of each coloured noise */
+    eco_noise_structure structure;
+    double strong_order;
+} eco_sde_scheme;
+
+/* `anchors` is read only if the model has any. */
+eco_status eco_sde_scheme_build(eco_sde_scheme *scheme, eco_pool *pool, const eco_model *model,
+                                const double *anchors, bool milstein, eco_error *error);
+
+/* Writes the step.fixed_count fixed inputs for steps of length h. */
+void eco_sde_scheme_fix(const eco_sde_scheme *scheme, double h, double *fixed);
+
+#endif

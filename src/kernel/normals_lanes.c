@@ -1,0 +1,153 @@
+#include "kernel/normals.h"
+
+#include <Random123/philox.h>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+typedef float floats __attribute__((vector_size(8 * ECO_WIDTH)));
+typedef int32_t ints __attribute__((vector_size(8 * ECO_WIDTH)));
+typedef uint32_t words __attribute__((vector_size(8 * ECO_WIDTH)));
+typedef float half_floats __attribute__((vector_size(4 * ECO_WIDTH)));
+typedef uint32_t half_words __attribute__((vector_size(4 * ECO_WIDTH)));
+
+/* So many vectors go through the rounds side by side, to hide the latency of the multiplications. */
+enum { BATCH = ECO_WIDTH == 8 ? 4 : 2, ROUNDS = PHILOX4x32_DEFAULT_ROUNDS };
+#define EACH_OF_BATCH _Pragma("GCC unroll 4") for (int b = 0; b < BATCH; b++)
+
+/* The full product of each lane's low word with `factor`. */
+ECO_INLINE eco_bits multiply(eco_bits x, uint32_t factor)
+{
+    const eco_bits wide = (eco_bits){0} + factor;
+#if ECO_WIDTH == 8
+    return (eco_bits)_mm512_mul_epu32((__m512i)x, (__m512i)wide);
+#elif ECO_WIDTH == 4
+    return (eco_bits)_mm256_mul_epu32((__m256i)x, (__m256i)wide);
+#elif defined(__x86_64__)
+    return (eco_bits)_mm_mul_epu32((__m128i)x, (__m128i)wide);
+#else
+    return (x & UINT32_MAX) * wide;
+#endif
+}
+
+ECO_INLINE floats root(floats x)
+{
+#if ECO_WIDTH == 8
+    return _mm512_sqrt_ps(x);
+#elif ECO_WIDTH == 4
+    return _mm256_sqrt_ps(x);
+#else
+    return (floats){__builtin_sqrtf(x[0]), __builtin_sqrtf(x[1]), __builtin_sqrtf(x[2]),
+                    __builtin_sqrtf(x[3])};
+#endif
+}
+
+/* Random123's round, on vectors. A word lives in the low half of a lane; the high half is never read. */
+ECO_INLINE void philox_round(eco_bits c[4], const eco_bits key[2])
+{
+    const eco_bits first = multiply(c[0], PHILOX_M4x32_0), second = multiply(c[2], PHILOX_M4x32_1);
+    c[0] = (second >> 32) ^ c[1] ^ key[0];
+    c[1] = second;
+    c[2] = (first >> 32) ^ c[3] ^ key[1];
+    c[3] = first;
+}
+
+ECO_INLINE words pack(eco_bits low, eco_bits high)
+{
+    return (words)((low & UINT32_MAX) | (high << 32));
+}
+
+/* sqrt(-2 log u), where u in (0, 1] has 31 bits of `coarse` and the low 8 of `fine`. */
+ECO_INLINE floats radius(words coarse, words fine)
+{
+    const uint32_t one = 0x3f800000, root_half = 0x3f3504f3, fraction = 0x7fffff;
+    const floats below = (floats)((fine & 0xff) | 0x47000000) - (0x1p15F); /* the 8 bits over 256 */
+    const floats scaled = __builtin_convertvector((ints)(coarse >> 1), floats) + (below + 0x1p-9F);
+    const words shifted = (words)scaled + (one - root_half);
+    const floats octaves = __builtin_convertvector((127 + 31) - (ints)(shifted >> 23), floats);
+    const floats m = (floats)((shifted & fraction) + root_half), s = (1 - m) / (1 + m), z = s * s;
+    return root(octaves * 1.38629436F + s * ((4 + z * (4.F / 3)) + (z * z) * (4.F / 5 + z * (4.F / 7))));
+}
+
+/* A point of the unit circle from the high 24 bits: 22 give an angle within ±π/4, two pick its quadrant. */
+ECO_INLINE void direction(words bits, floats *x, floats *y)
+{
+    const floats a = __builtin_convertvector(((ints)bits >> 9) | 1, floats) * (0.785398163F * 0x1p-22F);
+    const floats z = a * a, zz = z * z;
+    const floats sine = a + a * z * ((-1.F / 6 + z * (1.F / 120)) + zz * (-1.F / 5040 + z * (1.F / 362880)));
+    const floats cosine = 1 + z * ((-1.F / 2 + z * (1.F / 24)) + zz * (-1.F / 720 + z * (1.F / 40320)));
+    const words across = (words)cosine ^ ((bits << 22) & 0x80000000);
+    const words exchange = (across ^ (words)sine) & (words)((ints)(bits << 23) >> 31);
+    *x = (floats)(across ^ exchange);
+    *y = (floats)((words)sine ^ exchange);
+}
+
+ECO_INLINE eco_vec widen_low(eco_bits pairs)
+{
+#if ECO_WIDTH == 8
+    return _mm512_cvtps_pd((__m256)_mm512_cvtepi64_epi32((__m512i)pairs));
+#elif ECO_WIDTH == 4
+    const __m256 gathered =
+        _mm256_permutevar8x32_ps((__m256)pairs, _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6));
+    return _mm256_cvtps_pd(_mm256_castps256_ps128(gathered));
+#else
+    return __builtin_convertvector((half_floats) __builtin_convertvector(pairs, half_words), eco_vec);
+#endif
+}
+
+/* Leaves the radius words of each counter in its first row, and the angle words in its second. */
+static void draw_bits(uint64_t seed, uint64_t first_path, uint64_t first_counter, int counters,
+                      eco_bits *rows)
+{
+    eco_bits keys[ROUNDS][2], lane = {0};
+    for (uint32_t round = 0; round < ROUNDS; round++) {
+        keys[round][0] = (eco_bits){0} + (seed + round * PHILOX_W32_0);
+        keys[round][1] = (eco_bits){0} + ((seed >> 32) + round * PHILOX_W32_1);
+    }
+    for (int i = 0; i < ECO_WIDTH; i++)
+        lane[i] = first_path + i;
+
+    for (int k = 0; k < counters; k++, rows += ECO_NORMALS_PER_COUNTER * ECO_VECTORS)
+        for (int v = 0; v < ECO_VECTORS; v += BATCH) {
+            eco_bits c[BATCH][4];
+            EACH_OF_BATCH
+            {
+                c[b][0] = (eco_bits){0} + (first_counter + k);
+                c[b][1] = c[b][0] >> 32;
+                c[b][2] = lane + (uint64_t)(v + b) * ECO_WIDTH;
+                c[b][3] = c[b][2] >> 32;
+            }
+#pragma GCC unroll 10
+            for (int round = 0; round < ROUNDS; round++)
+                EACH_OF_BATCH philox_round(c[b], keys[round]);
+            EACH_OF_BATCH
+            {
+                rows[v + b] = (eco_bits)pack(c[b][0], c[b][2]);
+                rows[ECO_VECTORS + v + b] = (eco_bits)pack(c[b][1], c[b][3]);
+            }
+        }
+}
+
+void ECO_ISA_NAME(eco_normals_fill)(uint64_t seed, uint64_t first_path, uint64_t first_counter, int counters,
+                                    double *rows)
+{
+    enum { STRIDE = ECO_NORMALS_PER_COUNTER * ECO_VECTORS };
+    eco_vec *const first = (eco_vec *)rows, *const end = first + counters * STRIDE;
+    draw_bits(seed, first_path, first_counter, counters, (eco_bits *)rows);
+
+    /* Two short loops overlap their iterations better than one long one. */
+    for (eco_vec *row = first; row < end; row += STRIDE)
+        for (int v = 0; v < ECO_VECTORS; v++)
+            row[v] = (eco_vec)radius((words)row[v], (words)row[ECO_VECTORS + v]);
+    for (eco_vec *row = first; row < end; row += STRIDE)
+        for (int v = 0; v < ECO_VECTORS; v++) {
+            floats x, y;
+            direction((words)row[ECO_VECTORS + v], &x, &y);
+            const eco_bits xs = (eco_bits)(x * (floats)row[v]), ys = (eco_bits)(y * (floats)row[v]);
+            row[v] = widen_low(xs);
+            row[ECO_VECTORS + v] = widen_low(ys);
+            row[2 * ECO_VECTORS + v] = widen_low(xs >> 32);
+            row[3 * ECO_VECTORS + v] = widen_low(ys >> 32);
+        }
+}
