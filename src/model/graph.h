@@ -105,6 +105,9 @@ bool *eco_graph_dependents(eco_pool *pool, const eco_graph *graph, int first, in
 /* Whether one node depends on an input in [first, end). */
 bool eco_graph_depends(const eco_graph *graph, eco_node node, int first, int end);
 
+/* The value of a term, given those of the nodes before it. */
+double eco_term_value(const eco_term *term, const double *values, const double *inputs);
+
 /* The value of one node, for use outside hot loops; kernel/tape.h is the fast way. NaN without memory. */
 double eco_graph_value(const eco_graph *graph, eco_node node, const double *inputs);
 

@@ -311,8 +311,9 @@ static void join_line(lexer *lex, int first)
     tokens->count -= dropped;
 }
 
-static const char *comment_text(eco_pool *pool, const char *from, const char *end)
+const char *eco_comment_text(eco_pool *pool, const char *from)
 {
+    const char *end = strchr(from, '\n');
     from += strspn(from, "# \t");
     while (end > from && (end[-1] == ' ' || end[-1] == '\t'))
         end--;
@@ -329,7 +330,7 @@ bool eco_lex(eco_source *source, eco_tokens *tokens)
     for (const char *line = source->text; *line && !eco_source_hopeless(source);
          line = strchr(line, '\n') + 1) {
         const size_t code_length = strcspn(line, "#\n");
-        const char *comment = comment_text(source->pool, line + code_length, strchr(line, '\n'));
+        const char *comment = eco_comment_text(source->pool, line + code_length);
         eco_glyph *glyphs = eco_glyphs(source->pool, line, code_length);
         if (eco_pool_failed(source->pool))
             return false;

@@ -35,6 +35,9 @@ typedef struct {
 /* A continued line is joined to the one before. False if memory ran out. */
 bool eco_lex(eco_source *source, eco_tokens *tokens);
 
+/* The rest of a line, without the # and the blanks around it. */
+const char *eco_comment_text(eco_pool *pool, const char *from);
+
 /* The kind of statement that these tokens open with a keyword, or -1. */
 int eco_keyword_at(const eco_token *token);
 

@@ -1,5 +1,5 @@
 /* Making and freeing a model. */
-#include "model/syntax.h"
+#include "model/xppaut/xppaut.h"
 
 #include <string.h>
 
@@ -10,7 +10,12 @@ static eco_status build(eco_model *model, const char *bytes, size_t size, const 
     model->graph = eco_graph_create(model->pool);
     ECO_TRY(eco_pool_check(model->pool, error));
     ECO_TRY(eco_source_decode(&program->source, model->pool, name, bytes, size, error));
-    eco_read_eco(program);
+    const char *suffix = strrchr(name, '.');
+    const bool is_xppaut = suffix && strcasecmp(suffix, ".ode") == 0;
+    if (is_xppaut)
+        eco_read_xppaut(program, context);
+    else
+        eco_read_eco(program);
     model->name = program->source.name;
     model->source = program->source.text;
     model->title = program->title;
@@ -19,6 +24,8 @@ static eco_status build(eco_model *model, const char *bytes, size_t size, const 
     if (!eco_source_hopeless(&program->source))
         eco_model_assemble(model, context);
     ECO_TRY(eco_source_check(&program->source, error));
+    if (is_xppaut)
+        eco_xpp_infer_ranges(model);
     return eco_graph_check(model->graph, error);
 }
 

@@ -59,7 +59,7 @@ bool eco_graph_depends(const eco_graph *graph, eco_node node, int first, int end
     return depends;
 }
 
-static double term_value(const eco_term *term, const double *values, const double *inputs)
+double eco_term_value(const eco_term *term, const double *values, const double *inputs)
 {
     if (eco_op_arity(term->op) == 0)
         return term->op == ECO_OP_INPUT ? inputs[term->index] : term->value;
@@ -70,14 +70,14 @@ static double term_value(const eco_term *term, const double *values, const doubl
 double eco_graph_value(const eco_graph *graph, eco_node node, const double *inputs)
 {
     if (eco_op_arity(graph->terms[node].op) == 0)
-        return term_value(&graph->terms[node], NULL, inputs);
+        return eco_term_value(&graph->terms[node], NULL, inputs);
     eco_pool *pool = eco_pool_create();
     const bool *reached = reach_below(pool, graph, &node, 1, node + 1);
     double *values = ECO_NEW(pool, double, node + 1);
     double value = NAN;
     for (eco_node below = 0; reached && values && below <= node; below++)
         if (reached[below])
-            value = values[below] = term_value(&graph->terms[below], values, inputs);
+            value = values[below] = eco_term_value(&graph->terms[below], values, inputs);
     eco_pool_free(pool);
     return value;
 }

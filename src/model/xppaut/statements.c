@@ -1,0 +1,348 @@
+/* XPPAUT's declarations, as the statements that mean the same. */
+#include "model/xppaut/xppaut.h"
+
+#include "model/functions.h"
+
+#include <math.h>
+#include <string.h>
+
+/* XPPAUT's tolerances are mostly loose ones for a picture; only one tighter than this is taken over. */
+static const double LOOSEST_TOLERANCE = 1e-8;
+
+typedef struct {
+    eco_name id;
+    double number;
+    eco_xpp_cursor history; /* the formula of x(0)=...; no text for init */
+} start;
+
+typedef struct {
+    double total, step, steps_a_row, transient, rtol, atol, longest_delay;
+} options;
+
+typedef struct {
+    eco_xpp_formulas formulas;
+    eco_source *source;
+    eco_xpp_cursor *bodies; /* by statement; no text where the value is read already */
+    int body_count;
+    start *starts;
+    int start_count;
+    options chosen;
+} reader;
+
+#define WARN(read, place, ...) eco_source_warn((read)->source, (read)->formulas.context, place, __VA_ARGS__)
+
+static void add(reader *read, eco_statement statement, eco_xpp_cursor body)
+{
+    eco_program *program = read->formulas.program;
+    statement.comment = "";
+    if (ECO_PUSH(read->source->pool, read->bodies, read->body_count, body))
+        (void)ECO_PUSH(read->source->pool, program->statements, program->count, statement);
+}
+
+static void add_number(reader *read, eco_says kind, eco_name id, double number)
+{
+    const eco_syntax *value = eco_syntax_number(read->source, id.place, number);
+    add(read, (eco_statement){.kind = kind, .id = id, .value = value, .is_parameter = kind == ECO_SAYS_VALUE},
+        (eco_xpp_cursor){0});
+}
+
+/* As C's atof: the number that opens the text, or 0. Returns its length. */
+static size_t leading_number(const char *text, double *value)
+{
+    const size_t sign = *text == '-' || *text == '+', length = eco_xpp_number(text + sign, value);
+    *value = *text == '-' ? -*value : *value;
+    return length ? sign + length : 0;
+}
+
+/* Reads the next NAME or NAME=NUMBER of a list; `word` is left at the value's text. */
+static bool read_item(reader *read, eco_xpp_cursor *at, eco_name *id, double *number, eco_xpp_cursor *word)
+{
+    eco_xpp_advance(at, strspn(at->text, " ,"));
+    if (!*at->text)
+        return false;
+    if (!eco_xpp_name(read->source->pool, at, id)) {
+        const bool decimal = at->text[-1] == ',' && strspn(at->text, "0123456789");
+        eco_source_fault(read->source, *at->place, "%s",
+                         decimal ? "a decimal comma; write a decimal point"
+                                 : "write NAME=VALUE, with commas between several");
+        return false;
+    }
+    const bool has_value = eco_xpp_accept(at, "=") && eco_xpp_accept(at, "");
+    *word = has_value ? *at : (eco_xpp_cursor){"", at->place};
+    leading_number(word->text, number);
+    eco_xpp_advance(at, strcspn(word->text, " ,"));
+    return true;
+}
+
+static void read_list(reader *read, eco_xpp_cursor at, char keyword)
+{
+    eco_name id;
+    double number;
+    for (eco_xpp_cursor word; read_item(read, &at, &id, &number, &word);) {
+        const size_t length = strcspn(word.text, " ,");
+        if (!isfinite(number))
+            eco_source_fault(read->source, *word.place, "this number is too large");
+        else if (leading_number(word.text, &number) < length)
+            WARN(read, *word.place, "XPPAUT takes only a number here, and reads '%.*s' as %s; so does Ecolag",
+                 (int)length, word.text, eco_exact(number).text);
+        if (keyword == 'i')
+            (void)ECO_PUSH(read->source->pool, read->starts, read->start_count, (start){id, number, {0}});
+        else if (keyword == 'w')
+            add(read, (eco_statement){.kind = ECO_SAYS_WIENER, .id = id}, (eco_xpp_cursor){0});
+        else
+            add_number(read, ECO_SAYS_VALUE, id, number);
+    }
+}
+
+static void read_options(reader *read, eco_xpp_cursor at)
+{
+    options *chosen = &read->chosen;
+    const struct {
+        const char *start; /* XPPAUT compares only these letters */
+        double *value;
+    } known[] = {{"total", &chosen->total},         {"dt", &chosen->step},
+                 {"nout", &chosen->steps_a_row},    {"njmp", &chosen->steps_a_row},
+                 {"trans", &chosen->transient},     {"tol", &chosen->rtol},
+                 {"atol", &chosen->atol},           {"delay", &chosen->longest_delay},
+                 {"t0", &read->formulas.start_time}};
+    eco_name id;
+    double number;
+    for (eco_xpp_cursor word; read_item(read, &at, &id, &number, &word);) {
+        for (int i = 0; i < ECO_COUNT(known); i++)
+            if (strncmp(id.key, known[i].start, strlen(known[i].start)) == 0)
+                *known[i].value = number;
+        if (!strncmp(id.key, "meth", 4) && (*word.text == 'd' || *word.text == 'D'))
+            eco_source_fault(read->source, id.place,
+                             "meth=discrete makes this a map, and maps are not supported");
+        if (!strcmp(id.key, "fold"))
+            WARN(read, id.place, "fold is ignored: the variable is not reduced modulo its period");
+        if (!isfinite(number) || (!strcmp(id.key, "dt") && number <= 0) ||
+            (!strcmp(id.key, "total") && number == 0))
+            eco_source_fault(read->source, id.place, "%s must be a positive number; time runs forward only",
+                             id.name);
+    }
+}
+
+static void read_auxiliary(reader *read, eco_xpp_cursor at)
+{
+    eco_xpp_accept(&at, "");
+    eco_xpp_cursor body = at;
+    size_t length = strcspn(at.text, " =");
+    eco_xpp_advance(&body, length);
+    /* Its name is only a heading there, and may be such as P.E. */
+    char *heading = eco_pool_format(read->source->pool, "%.*s", (int)length, at.text);
+    for (size_t i = 0; heading && i < length; i++)
+        if (strchr("!\"$%&'()*+,-./:;<>?@[]^{|}~", heading[i]))
+            heading[i] = '_';
+    eco_name id;
+    if (heading && eco_xpp_name(read->source->pool, &(eco_xpp_cursor){heading, at.place}, &id) &&
+        eco_xpp_accept(&body, "="))
+        add(read, (eco_statement){.kind = ECO_SAYS_OUTPUT, .id = id}, body);
+    else
+        eco_source_fault(read->source, *at.place, "write: aux NAME=FORMULA");
+}
+
+static void read_keyword(reader *read, eco_name word, eco_xpp_cursor rest)
+{
+    static const struct {
+        const char *start, *what;
+    } refused[] = {{"t", "tables are"},
+                   {"m", "Markov chains are"},
+                   {"v", "Volterra equations are"},
+                   {"g", "global flags (resets at events) are"},
+                   {"b", "boundary conditions are"},
+                   {"sp", "special arrays (convolutions) are"},
+                   {"so", "algebraic equations (solv) are"},
+                   {"e", "calls to external code (export) are"},
+                   {"op", "option files are"}};
+    for (int i = 0; i < ECO_COUNT(refused); i++)
+        if (strncmp(word.key, refused[i].start, strlen(refused[i].start)) == 0) {
+            eco_source_fault(read->source, word.place, "%s not supported%s", refused[i].what,
+                             *word.key == 'b' ? "; remove the line, which a simulation does not need" : "");
+            return;
+        }
+    if (strchr("pniw", *word.key))
+        read_list(read, rest, *word.key);
+    else if (*word.key == 'a')
+        read_auxiliary(read, rest);
+    else if (strncmp(word.key, "se", 2) != 0 &&
+             strncmp(word.key, "on", 2) != 0) /* sets and `only` change no run */
+        eco_source_fault(read->source, word.place, "'%s' is no keyword of XPPAUT", word.name);
+}
+
+/* What follows NAME( : a start, a map, a Volterra equation or a function. */
+static void read_bracketed(reader *read, eco_name id, eco_xpp_cursor at)
+{
+    eco_xpp_cursor after = at;
+    if (eco_xpp_accept(&after, "0") && eco_xpp_accept(&after, ")") && eco_xpp_accept(&after, "=") &&
+        eco_xpp_accept(&after, "")) {
+        start given = {id, 0, after};
+        leading_number(after.text, &given.number);
+        (void)ECO_PUSH(read->source->pool, read->starts, read->start_count, given);
+        return;
+    }
+    eco_name formals[ECO_MAX_ARGUMENTS];
+    int count = 0;
+    while (count < ECO_MAX_ARGUMENTS && (!count || eco_xpp_accept(&at, ",")) &&
+           eco_xpp_name(read->source->pool, &at, &formals[count])) {
+        formals[count].name = eco_xpp_formal_name(formals[count].key);
+        count++;
+    }
+    const eco_name *kept = ECO_COPY(read->source->pool, eco_name, formals, count);
+    if (count == 1 && eco_xpp_accept(&at, "+"))
+        eco_source_fault(read->source, id.place, "maps (difference equations) are not supported");
+    else if (kept && count && eco_xpp_accept(&at, ")") && eco_xpp_accept(&at, "="))
+        add(read,
+            (eco_statement){.kind = ECO_SAYS_FUNCTION, .id = id, .formals = kept, .formal_count = count}, at);
+    else
+        eco_source_fault(read->source, id.place, "write %s(0)=VALUE, or a function %s(x,y)=FORMULA", id.name,
+                         id.name);
+}
+
+static void read_line(reader *read, eco_xpp_cursor at)
+{
+    const eco_place place = *at.place;
+    eco_name id;
+    eco_xpp_accept(&at, "!");
+    if (eco_xpp_accept(&at, "@")) {
+        read_options(read, at);
+        return;
+    }
+    if (strcasestr(at.text, "int{") || (strcasestr(at.text, "int[") && strstr(at.text, "]{"))) {
+        eco_source_fault(read->source, place, "Volterra equations (distributed delays) are not supported");
+        return;
+    }
+    if (!eco_xpp_name(read->source->pool, &at, &id)) {
+        if (*at.text != '{') /* the rows of a Markov chain, which is refused already */
+            eco_source_fault(read->source, place, "%s",
+                             *at.text == '0' ? "algebraic equations are not supported"
+                                             : "a line must start with a name");
+        return;
+    }
+    const bool spaced = *at.text == ' ',
+               by_dt = (*id.key == 'd' && id.key[1] && eco_xpp_accept(&at, "/") && eco_xpp_accept(&at, "dt"));
+    if (by_dt || eco_xpp_accept(&at, "'")) {
+        id.name += by_dt;
+        id.key += by_dt;
+        if (eco_xpp_accept(&at, "=") && !strchr("0123456789", *id.key))
+            add(read, (eco_statement){.kind = ECO_SAYS_RATE, .id = id}, at);
+        else
+            eco_source_fault(read->source, place, "write x'=FORMULA or dx/dt=FORMULA");
+    } else if (eco_xpp_accept(&at, "=")) {
+        add(read, (eco_statement){.kind = ECO_SAYS_VALUE, .id = id}, at);
+    } else if (!(spaced && *id.key == 'b') && eco_xpp_accept(&at, "(")) {
+        read_bracketed(read, id, at);
+    } else if (spaced) {
+        read_keyword(read, id, at);
+    } else {
+        eco_source_fault(read->source, *at.place, "an '=' is missing here");
+    }
+}
+
+/* The last start given counts, else 0. The history is the last x(0)=FORMULA, else 0. */
+static void add_start(reader *read, int state, const start *last, const start *last_formula)
+{
+    const eco_statement rate = read->formulas.program->statements[state];
+    const double number = last ? last->number : 0;
+    add_number(read, ECO_SAYS_START, rate.id, number);
+    double plain = 0;
+    const char *text = last_formula ? last_formula->history.text : "";
+    text += leading_number(text, &plain);
+    const bool is_formula = text[strspn(text, " ")] != '\0';
+    if (is_formula && last == last_formula)
+        WARN(read, last->id.place,
+             "XPPAUT starts %s at %s, the number that opens this formula, and takes the formula only as the "
+             "history; so does "
+             "Ecolag",
+             rate.id.name, eco_exact(number).text);
+    if (!read->formulas.delayed[state] || (!is_formula && plain == number))
+        return;
+    if (last_formula) {
+        const eco_syntax *history = eco_xpp_formula(&read->formulas, &rate, last_formula->history);
+        add(read, (eco_statement){.kind = ECO_SAYS_HISTORY, .id = rate.id, .value = history},
+            (eco_xpp_cursor){0});
+    } else if (last) {
+        WARN(read, last->id.place,
+             "init leaves the history of %s at zero, as in XPPAUT; for a constant history write %s(0)=%s",
+             rate.id.name, rate.id.name, eco_exact(number).text);
+        add_number(read, ECO_SAYS_HISTORY, rate.id, 0);
+    }
+}
+
+static void add_starts(reader *read)
+{
+    const eco_program *program = read->formulas.program;
+    const int declared = program->count;
+    struct given {
+        const start *last, *last_formula;
+    } *given = ECO_NEW(read->source->pool, struct given, declared);
+    for (int i = 0; given && i < read->start_count; i++) {
+        const start *next = &read->starts[i];
+        const eco_statement *known = eco_program_find(program, next->id.key);
+        if (!known || known->kind != ECO_SAYS_RATE) {
+            eco_source_fault(read->source, next->id.place, "'%s' has no equation, so it takes no start value",
+                             next->id.name);
+            continue;
+        }
+        given[known - program->statements].last = next;
+        if (next->history.text)
+            given[known - program->statements].last_formula = next;
+    }
+    for (int i = 0; given && i < declared; i++)
+        if (program->statements[i].kind == ECO_SAYS_RATE)
+            add_start(read, i, given[i].last, given[i].last_formula);
+}
+
+static void add_default(reader *read, const char *option, double value)
+{
+    /* Rounded, since 3*0.1 should be 0.3. */
+    add_number(read, ECO_SAYS_DEFAULT, (eco_name){.name = option, .key = option, .place = {1, 1}},
+               eco_read_decimal(eco_rounded(value, 15).text, NULL));
+}
+
+static void add_defaults(reader *read, bool has_delay)
+{
+    const options *chosen = &read->chosen;
+    const double start_time = read->formulas.start_time;
+    add_default(read, "to", fabs(chosen->total));
+    add_default(read, "every", chosen->step * fmax(1, floor(chosen->steps_a_row)));
+    add_default(read, "dt", chosen->step);
+    if (chosen->transient > start_time && chosen->transient > 0)
+        add_default(read, "discard", chosen->transient - start_time);
+    if (chosen->rtol > 0 && chosen->rtol < LOOSEST_TOLERANCE)
+        add_default(read, "rtol", chosen->rtol);
+    if (chosen->atol > 0 && chosen->atol < LOOSEST_TOLERANCE)
+        add_default(read, "atol", chosen->atol);
+    if (start_time != 0)
+        WARN(read, ((eco_place){1, 1}), "time is counted from t0: t = 0 here is XPPAUT's t = %s",
+             eco_exact(start_time).text);
+    if (has_delay && chosen->longest_delay <= 0)
+        WARN(read, ((eco_place){1, 1}), "without @ delay=... XPPAUT ignores the delays; Ecolag applies them");
+}
+
+void eco_read_xppaut(eco_program *program, const eco_context *context)
+{
+    eco_source *source = &program->source;
+    reader read = {.formulas = {program, context}, .source = source, .chosen = {.total = 20, .step = 0.05}};
+    program->ignores_case = true;
+    int line_count;
+    const eco_xpp_cursor *lines = eco_xpp_lines(program, &line_count);
+    for (int i = 0; i < line_count && !eco_source_hopeless(source); i++)
+        read_line(&read, lines[i]);
+    eco_program_declare(program);
+    read.formulas.delayed = ECO_NEW(source->pool, bool, program->count);
+    /* A refused line would also be reported wherever its name is used. */
+    if (source->fault_count > 0 || eco_pool_failed(source->pool)) {
+        program->count = program->declaration_count = 0;
+        return;
+    }
+    for (int i = 0; read.bodies && i < program->count && !eco_source_hopeless(source); i++)
+        if (read.bodies[i].text)
+            program->statements[i].value =
+                eco_xpp_formula(&read.formulas, &program->statements[i], read.bodies[i]);
+    bool has_delay = false;
+    for (int i = 0; i < program->count; i++)
+        has_delay = has_delay || read.formulas.delayed[i];
+    add_starts(&read);
+    add_defaults(&read, has_delay);
+}

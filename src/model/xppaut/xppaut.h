@@ -1,0 +1,52 @@
+/* The reader of XPPAUT's .ode files (Ermentrout 2002), with the meaning that version 6.11b gives them. */
+#ifndef ECO_MODEL_XPPAUT_H
+#define ECO_MODEL_XPPAUT_H
+
+#include "model/syntax.h"
+
+/* A position in a line whose continuations are joined and whose arrays are written out. */
+typedef struct {
+    const char *text;
+    const eco_place *place; /* in the file, for each byte of the text and for its end */
+} eco_xpp_cursor;
+
+static inline void eco_xpp_advance(eco_xpp_cursor *at, size_t count)
+{
+    at->text += count;
+    at->place += count;
+}
+
+/* Skips blanks; then passes `word` and returns true if it stands there, in any case. */
+bool eco_xpp_accept(eco_xpp_cursor *at, const char *word);
+
+/* Skips blanks; then reads a name, whose key is its lower-case form. False if none stands there. */
+bool eco_xpp_name(eco_pool *pool, eco_xpp_cursor *at, eco_name *id);
+
+/* The length of the unsigned decimal number that opens `text`, and its value. */
+size_t eco_xpp_number(const char *text, double *value);
+
+/* In an .eco file f(t) = ... defines a quantity, so an argument named t is written out under another name. */
+static inline const char *eco_xpp_formal_name(const char *key)
+{
+    return key[0] == 't' && !key[1] ? "t_" : key;
+}
+
+/* The lines before `done`, without comments. Sets the program's title. */
+eco_xpp_cursor *eco_xpp_lines(eco_program *program, int *count);
+
+typedef struct {
+    eco_program *program;
+    const eco_context *context;
+    bool *delayed;     /* by statement */
+    double start_time; /* what XPPAUT's t is at our t = 0 */
+    long terms;
+    bool warned_of_count;
+} eco_xpp_formulas;
+
+/* Parses the rest of a line; NULL after a recorded fault. */
+const eco_syntax *eco_xpp_formula(eco_xpp_formulas *formulas, const eco_statement *within, eco_xpp_cursor at);
+
+/* XPPAUT has no ranges. Gives the whole line to each state that is plainly no population. */
+void eco_xpp_infer_ranges(eco_model *model);
+
+#endif
