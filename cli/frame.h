@@ -17,6 +17,8 @@ const cli_option *cli_option_at(const cli_command *command, int nth);
 eco_status cli_read_arguments(cli_call *call);
 void cli_free_arguments(cli_call *call);
 
+extern const char cli_sample_model[];
+
 void cli_print_help(FILE *stream);
 void cli_print_command_help(const cli_command *command, FILE *stream);
 

@@ -4,6 +4,8 @@
 
 enum { OPTION_WIDTH = 26, PAGE_WIDTH = 100 };
 
+const char cli_sample_model[] = "x' = r*x*(1 - x(t - tau)/K)   # prey\nr = 1, K = 10, tau = 2\nx(0) = 1";
+
 static void print_indented(const char *lines, FILE *stream)
 {
     while (*lines) {
@@ -23,7 +25,7 @@ void cli_print_help(FILE *stream)
     for (int i = 0; (command = cli_command_at(i)); i++)
         fprintf(stream, "  %-14s%s\n", command->name, command->summary);
     fputs("\nA model file:\n", stream);
-    print_indented("x' = r*x*(1 - x(t - tau)/K)   # prey\nr = 1, K = 10, tau = 2\nx(0) = 1", stream);
+    print_indented(cli_sample_model, stream);
     fputs("\nExamples:\n", stream);
     print_indented("ecolag example fear > fear.eco\n"
                    "ecolag report fear.eco -o fear-report\n"

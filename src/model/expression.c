@@ -166,10 +166,10 @@ static const eco_syntax *parse_name(parser *p)
         if (also_function)
             return REFUSE(p, name, "'%s' is both a function and your own name; rename yours", name->text);
         const int sign = peek(p, 2) == '-';
-        if (known && known->kind == ECO_SAYS_RATE && peek(p, 2 + sign) == ECO_TOKEN_NAME &&
-            peek(p, 3 + sign) == ')' && !name[1].spaced)
-            return REFUSE(p, name, "is this a delay or a product? write %s(t - %s) or %s*(...)", name->text,
-                          name[2 + sign].text, name->text);
+        if (known && peek(p, 2 + sign) == ECO_TOKEN_NAME && peek(p, 3 + sign) == ')' && !name[1].spaced)
+            return REFUSE(p, name,
+                          "'%s' is no function; write %s*(...) for a product, or %s(t - DELAY) for a delay",
+                          name->text, name->text, name->text);
     }
     p->at++;
     return eco_syntax_name(p->source, eco_token_name(name));

@@ -1,0 +1,12 @@
+# The program carries each examples/NAME/NAME.eco, for `ecolag example`.
+file(GLOB example_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true examples/*)
+foreach(folder ${example_folders})
+  get_filename_component(name ${folder} NAME)
+  if(EXISTS ${folder}/${name}.eco)
+    file(READ ${folder}/${name}.eco bytes HEX)
+    string(REGEX REPLACE "(..)" "\\\\x\\1" bytes ${bytes})
+    string(APPEND example_list "{\"${name}\", \"${bytes}\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${folder}/${name}.eco)
+  endif()
+endforeach()
+file(CONFIGURE OUTPUT generated/examples.inc CONTENT "@example_list@" @ONLY)
