@@ -27,6 +27,10 @@ ECO_API const char *eco_simulate_column_name(const eco_model *model, int column)
 ECO_API eco_status eco_simulate_parse_start(const eco_model *model, const char *text, double *states,
                                             eco_error *error);
 
+/* The columns that a list of names such as "X, S" means; `columns` needs room for all. */
+ECO_API eco_status eco_simulate_parse_columns(const eco_model *model, const char *text, int *columns,
+                                              int *count, eco_error *error);
+
 /* Takes one row of the run from start number `start`. Any status but ECO_OK ends the simulation. */
 typedef eco_status (*eco_row_handler)(void *user, int start, double t, const double *values,
                                       eco_error *error);

@@ -27,17 +27,19 @@ typedef struct {
     const double *parameters; /* NULL: the model's */
     const double *start;      /* NULL: the model's. It is the history too, where the model gives none. */
     bool constant_history;    /* the start is the history, whatever the model gives */
-    /* If not NULL, all states at a time t <= 0, in place of the model's history and start. */
+    double from;              /* the time of the start; the model's history moves with it */
+    /* If not NULL, all states at a time t <= from, in place of the model's history and start. */
     void (*history)(void *user, double t, double *states);
     void *user;
     double rtol, atol; /* rtol 0 means 1e-8; atol 0 keeps the error relative however small a state gets */
     double max_step;   /* 0: no bound */
     int64_t max_steps; /* the budget of attempted steps; 0: none */
     double keep;       /* keep at least this much of the past, also where the delays are shorter */
-    bool native;       /* compile the equations once the run proves long */
+    /* If not 0, the time that the run is meant to reach: where that proves long, the equations are compiled.
+     * Call eco_solver_release before the pool is freed. */
+    double native_until;
 } eco_run;
 
-/* Puts the solver at t = 0. */
 eco_status eco_solver_start(eco_solver *solver, const eco_run *run, eco_error *error);
 
 /* Starts again at t = 0 with other parameters (NULL: the same) and a fresh budget. The end of the last
@@ -50,6 +52,9 @@ eco_status eco_solver_step(eco_solver *solver, double end, eco_error *error);
 /* Faster where the single steps are of no interest: takes between one and a few hundred, and stops after
  * the first that reaches `wanted`. None passes `end`. */
 eco_status eco_solver_advance(eco_solver *solver, double wanted, double end, eco_error *error);
+
+/* Unloads native code; NULL is allowed. */
+void eco_solver_release(eco_solver *solver);
 
 double eco_solver_time(const eco_solver *solver);
 const double *eco_solver_state(const eco_solver *solver);
@@ -86,6 +91,7 @@ typedef struct {
     int64_t steps, rejected, implicit_steps, native_steps, events;
     /* For each state, when it first left its range and when it first underflowed to 0; or NaN. */
     const double *left_at, *underflow_at;
+    int resolved_tangents; /* those after these have collapsed below the tolerance at some time */
 } eco_tally;
 
 const eco_tally *eco_solver_tally(const eco_solver *solver);

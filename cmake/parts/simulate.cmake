@@ -1,0 +1,1 @@
+eco_embed(eco_cruise_source src/integrate/cruise_loop.h)

@@ -1,0 +1,181 @@
+/* What happens at the edges: a state leaves its range, reaches zero, underflows, or grows without bound. */
+#include "base/text.h"
+#include "integrate/stepper.h"
+
+/* Once the steps have shrunk to nothing, a state whose own time scale is within so many of them is the
+ * cause: it arrives at zero or at infinity. */
+static const double SINGULAR_STEPS = 1e5;
+
+/* Beyond this a product of two states overflows. */
+static const double ENORMOUS = 1e150;
+
+static bool is_outside(const eco_state *state, double value)
+{
+    return value < state->lo || value > state->hi;
+}
+
+/* The equation itself must push a state out, once it stands on the edge. */
+static bool is_pushed_out(eco_solver *solver, double t1, int i)
+{
+    const eco_model *model = solver->system->model;
+    double *edge = solver->work, *rates = edge + solver->n;
+    memcpy(edge, solver->y1, (size_t)solver->n * sizeof *edge);
+    for (int j = 0; j < model->state_count; j++)
+        if (isnan(solver->left_at[j]))
+            edge[j] = fmin(fmax(edge[j], model->states[j].lo), model->states[j].hi);
+    eco_rates(solver, t1, ECO_BEFORE, edge, rates);
+    return solver->y1[i] < edge[i] ? rates[i] < 0 : rates[i] > 0;
+}
+
+static void move_end(eco_solver *solver, int i, double value)
+{
+    double *c = eco_past_last(&solver->past)->c[i];
+    if (value == solver->y[i] || value == 0)
+        c[1] = solver->y1[i] - solver->y[i], c[2] = c[3] = c[4] = 0;
+    c[1] += value - solver->y1[i];
+    solver->y1[i] = value;
+    solver->stale = true;
+}
+
+bool eco_bounds_admit(eco_solver *solver, double t1, bool forced)
+{
+    const eco_model *model = solver->system->model;
+    for (int i = 0; i < model->state_count; i++) {
+        const eco_state *state = &model->states[i];
+        if (!is_outside(state, solver->y1[i]) || !isnan(solver->left_at[i]) || is_pushed_out(solver, t1, i))
+            continue;
+        /* A population set to 0 may never return, so shorter steps are tried first. */
+        const double edge = solver->y1[i] < state->lo ? state->lo : state->hi;
+        const double weight = eco_error_weight(solver->y[i], edge, solver->least[i], solver->run.rtol);
+        if (fabs(solver->y1[i] - edge) > weight || (edge == 0 && solver->y[i] != 0 && !forced))
+            return false;
+        move_end(solver, i, edge);
+    }
+    return true;
+}
+
+/* When the last piece first takes a state out of its range, also between its ends; or NaN. */
+static double time_of_leaving(const eco_solver *solver, int i)
+{
+    const eco_state *state = &solver->system->model->states[i];
+    const eco_piece *piece = eco_past_last(&solver->past);
+    const double *c = piece->c[i];
+    const double swing = fabs(c[1]) + fabs(c[2]) + fabs(c[3]) + fabs(c[4]);
+    if (!is_outside(state, solver->y1[i]) && c[0] - swing >= state->lo && c[0] + swing <= state->hi)
+        return NAN;
+    const double doubt = 10 * eco_error_weight(c[0], solver->y1[i], solver->least[i], solver->run.rtol);
+    double fractions[ECO_TERMS];
+    const int turns = eco_quartic_turns(c, fractions);
+    fractions[turns] = 1;
+    for (int k = 0; k <= turns; k++) {
+        const double value = k < turns ? eco_quartic(c, fractions[k]) : solver->y1[i];
+        const double edge = value < state->lo ? state->lo : state->hi;
+        if (is_outside(state, value) && (k == turns || fabs(value - edge) > doubt))
+            return piece->t0 + eco_quartic_crossing(c, edge, k ? fractions[k - 1] : 0, fractions[k]) /
+                                   piece->inverse_length;
+    }
+    return NAN;
+}
+
+void eco_bounds_record(eco_solver *solver)
+{
+    const int states = solver->system->model->state_count;
+    for (int i = 0; i < solver->n; i++) {
+        const double before = fabs(solver->y[i]), after = fabs(solver->y1[i]);
+        if (after < ECO_UNDERFLOW && after > 0 && (after < before || before == 0)) {
+            if (i < states && before > 0 && isnan(solver->underflow_at[i]))
+                solver->underflow_at[i] = eco_past_last(&solver->past)->t1;
+            move_end(solver, i, 0);
+        }
+        if (i < states && isnan(solver->left_at[i]))
+            solver->left_at[i] = time_of_leaving(solver, i);
+    }
+}
+
+static bool is_singular(const eco_solver *solver, int i)
+{
+    return solver->y[i] != 0 &&
+           fabs(solver->y[i]) < SINGULAR_STEPS * eco_least_step(solver) * fabs(solver->f[i]);
+}
+
+bool eco_bounds_extinguish(eco_solver *solver)
+{
+    const int states = solver->system->model->state_count;
+    double *rates = solver->work, *trial = rates + solver->n;
+    bool any = false;
+    for (int i = 0; i < states; i++) {
+        if (!is_singular(solver, i) || (solver->y[i] > 0) == (solver->f[i] > 0))
+            continue;
+        /* It must come to rest there, and not merely pass through at a speed that t cannot resolve. */
+        memcpy(trial, solver->y, (size_t)solver->n * sizeof *trial);
+        trial[i] = 0;
+        eco_rates(solver, solver->t, ECO_AFTER, trial, rates);
+        if (fabs(rates[i]) < fabs(solver->f[i])) {
+            solver->y[i] = 0;
+            solver->stale = any = true;
+            solver->smooth = false;
+        }
+    }
+    return any;
+}
+
+static int exploding_state(const eco_solver *solver)
+{
+    int found = -1;
+    for (int i = 0; i < solver->system->model->state_count; i++) {
+        const bool grows = (solver->y[i] > 0) == (solver->f[i] > 0) && is_singular(solver, i) &&
+                           solver->tally.steps > 0 && fabs(solver->y[i]) > fabs(solver->start[i]);
+        if ((grows || fabs(solver->y[i]) > ENORMOUS) &&
+            (found < 0 || fabs(solver->y[i]) > fabs(solver->y[found])))
+            found = i;
+    }
+    return found;
+}
+
+static eco_status report_undefined(eco_solver *solver, eco_error *error)
+{
+    enum { MOST_SHOWN = 8 };
+    const eco_model *model = solver->system->model;
+    const eco_name *name = &model->states[solver->undefined % model->state_count].id;
+    eco_text values = {.pool = solver->pool};
+    for (int i = 0; i < model->state_count && i < MOST_SHOWN; i++)
+        eco_text_format(&values, "%s%s = %s", i ? ", " : "", model->states[i].id.name,
+                        eco_rounded(solver->y[i], 6).text);
+    solver->tally.ending = ECO_UNDEFINED;
+    eco_fail(
+        error, ECO_FAILED,
+        "%s:%d:%d: %sthe equation for %s gives no finite number at t = %s, where %s%s; look for a division "
+        "by zero, or a root, power or logarithm of a negative number",
+        model->name, name->place.line, name->place.column,
+        solver->undefined < model->state_count ? "" : "the derivative of ", name->name,
+        eco_rounded(solver->t, 7).text, eco_text_string(&values),
+        model->state_count > MOST_SHOWN ? ", ..." : "");
+    eco_pool_release(solver->pool, values.data);
+    return ECO_FAILED;
+}
+
+eco_status eco_bounds_diagnose(eco_solver *solver, eco_error *error)
+{
+    const eco_model *model = solver->system->model;
+    const int exploding = exploding_state(solver);
+    if (exploding >= 0) {
+        solver->tally.ending = ECO_BLEW_UP;
+        return eco_fail(error, ECO_FAILED,
+                        "the solution blows up at t = %s: %s grows without bound (it reached %s)",
+                        eco_rounded(solver->t, 7).text, model->states[exploding].id.name,
+                        eco_rounded(solver->y[exploding], 3).text);
+    }
+    if (solver->undefined >= 0)
+        return report_undefined(solver, error);
+    int fastest = 0;
+    for (int i = 1; i < model->state_count; i++)
+        if (fabs(solver->f[i]) > fabs(solver->f[fastest]))
+            fastest = i;
+    solver->tally.ending = ECO_STALLED;
+    return eco_fail(
+        error, ECO_FAILED,
+        "the solution cannot be continued past t = %s: %s = %s changes at the rate %s, faster than any "
+        "step can follow; its equation may be singular there",
+        eco_rounded(solver->t, 7).text, model->states[fastest].id.name,
+        eco_rounded(solver->y[fastest], 6).text, eco_rounded(solver->f[fastest], 3).text);
+}

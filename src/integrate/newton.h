@@ -1,0 +1,33 @@
+/* The linear systems of a Radau step, from exact derivatives. They are those of the model's own states; each
+ * tangent shares them, which leaves out only its dependence on the states. */
+#ifndef ECO_INTEGRATE_NEWTON_H
+#define ECO_INTEGRATE_NEWTON_H
+
+#include "base/linear.h"
+#include "integrate/radau.h"
+#include "integrate/stepper.h"
+
+typedef struct {
+    int n;
+    double h;          /* that the factors belong to; 0 if there are none */
+    bool has_jacobian; /* at some recent step */
+    bool coupled;      /* the step is longer than a delay, and all stages are solved as one system */
+    double *jacobian, *scales;
+    double *real, *whole;
+    double complex *pair, *vector;
+    double *column;
+    int *real_pivots, *pair_pivots, *whole_pivots;
+} eco_newton;
+
+void eco_newton_init(eco_newton *newton, eco_pool *pool, const eco_system *system);
+
+/* For a step from the solver's state to t1. False if a matrix is singular. */
+bool eco_newton_factor(eco_newton *newton, eco_solver *solver, double t1);
+
+/* Replaces the residuals of the three stages, each `solver->n` long, by the corrections to Z. */
+void eco_newton_correct(const eco_newton *newton, const eco_solver *solver, double *residuals);
+
+/* Replaces a defect by the error that it causes: (GAMMA / h - J)⁻¹ defect. */
+void eco_newton_filter(const eco_newton *newton, const eco_solver *solver, double *defect);
+
+#endif

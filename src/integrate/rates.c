@@ -1,0 +1,102 @@
+/* The right-hand sides and their derivatives at a point of a step. */
+#include "integrate/stepper.h"
+
+void eco_load_inputs(eco_solver *solver, double t, eco_side side, const double *y)
+{
+    const eco_system *system = solver->system;
+    double *lags = solver->inputs + system->first_lag;
+    solver->inputs[system->time_input] = t;
+    for (int i = 0; i < solver->n; i++)
+        solver->inputs[system->first_state + i] = y[i];
+    for (int d = 0; d < system->model->delay_count; d++) {
+        const double length = solver->lengths[d], back = t - length;
+        const eco_piece *piece =
+            eco_past_walk(&solver->past, &solver->cursors[d], back + side * eco_lag_blur(t, length));
+        const double s = eco_piece_fraction(piece, back);
+        for (int at = system->delay_starts[d]; at < system->delay_starts[d + 1]; at++) {
+            const int lag = system->by_delay[at], state = system->lags[lag].state;
+            lags[lag] = length == 0 ? y[state] : eco_quartic(piece->c[state], s);
+        }
+    }
+}
+
+void eco_load_dense(eco_solver *solver, double t)
+{
+    const eco_piece *piece = eco_past_last(&solver->past);
+    const double s = eco_piece_fraction(piece, t);
+    double *states = solver->inputs + solver->system->first_state;
+    for (int i = 0; i < solver->n; i++)
+        states[i] = eco_quartic(piece->c[i], s);
+    eco_load_inputs(solver, t, t > piece->t0 ? ECO_BEFORE : ECO_AFTER, states);
+}
+
+void eco_frozen_rates(eco_solver *solver, double *f)
+{
+    if (solver->native_rates)
+        solver->native_rates(solver->inputs, solver->inputs + solver->system->time_input, f);
+    else
+        eco_tape_run(&solver->system->rates, solver->inputs, f);
+}
+
+static int first_undefined(int n, const double *f)
+{
+    for (int i = 0; i < n; i++)
+        if (!isfinite(f[i]))
+            return i;
+    return -1;
+}
+
+static void clamp_to_range(const eco_solver *solver, int state, double *value)
+{
+    const eco_model *model = solver->system->model;
+    if (state < model->state_count && isnan(solver->left_at[state]) && !isnan(*value))
+        *value = fmin(fmax(*value, model->states[state].lo), model->states[state].hi);
+}
+
+/* A stage may stray just outside a range, or past a switch whose frozen side is undefined there, as in
+ * sqrt(max(x, 0)). The equations as written, at the nearest point of the range, stand in for it. */
+static void repair(eco_solver *solver, double *f)
+{
+    const eco_system *system = solver->system;
+    eco_watch *driven = &solver->driven;
+    for (int i = 0; i < solver->n; i++)
+        clamp_to_range(solver, i, solver->inputs + system->first_state + i);
+    for (int l = 0; l < system->lag_count; l++)
+        clamp_to_range(solver, system->lags[l].state, solver->inputs + system->first_lag + l);
+    const size_t size = (size_t)system->driven.count * sizeof(double);
+    double *frozen = solver->modes_before + system->driven.count;
+    memcpy(frozen, driven->modes, size);
+    eco_watch_settle(driven, true);
+    eco_frozen_rates(solver, f);
+    memcpy(driven->modes, frozen, size);
+}
+
+void eco_rates(eco_solver *solver, double t, eco_side side, const double *y, double *f)
+{
+    eco_load_inputs(solver, t, side, y);
+    if (solver->sliding.count)
+        eco_sliding_rates(solver, f);
+    else
+        eco_frozen_rates(solver, f);
+    if (first_undefined(solver->n, f) < 0 || first_undefined(solver->n, y) >= 0)
+        return;
+    repair(solver, f);
+    const int undefined = first_undefined(solver->n, f);
+    if (undefined >= 0)
+        solver->undefined = undefined;
+}
+
+double *eco_slopes_direction(eco_solver *solver)
+{
+    const eco_system *system = solver->system;
+    const int time = system->time_input, first = system->first_direction;
+    memcpy(solver->slope_registers + time, solver->inputs + time, (size_t)(first - time) * sizeof(double));
+    memset(solver->slope_registers + first, 0, (size_t)(system->slopes.input_count - first) * sizeof(double));
+    return solver->slope_registers + first;
+}
+
+const double *eco_slopes_run(eco_solver *solver)
+{
+    eco_tape_run(&solver->system->slopes, solver->slope_registers, solver->slopes);
+    return solver->slopes;
+}

@@ -1,0 +1,195 @@
+/* One step: bring the modes and rates up to date, then attempt ever shorter steps until one is accepted. */
+#include "base/linear.h"
+#include "base/text.h"
+#include "integrate/stepper.h"
+
+enum {
+    SUSPECT_ROUNDING = 2, /* rejections in a row after which the rounding error is looked at */
+    FORCE_EDGE = 4,       /* ... after which a population within its tolerance of 0 is set to 0 */
+    PACE_ATTEMPTS = 1 << 19
+};
+
+/* A state that leaves 0 like a high power of t has no relative accuracy in its first step, however short.
+ * That step goes unchecked once it is this small a share of the time, which later steps soon outweigh. */
+static const double BIRTH = 1e-9;
+
+/* A run that would take more steps than this, hours at best, counts as stalled. */
+static const double HOPELESS_STEPS = 1e11;
+
+/* The step over which the fastest state changes by a hundredth, at most; error control does the rest. */
+static double first_step(const eco_solver *solver, double end)
+{
+    double h = 1e-3 * fmin(fmin(end - solver->t, 1), fmax(solver->shortest_delay, 1e-3));
+    for (int i = 0; i < solver->n; i++)
+        if (solver->y[i] != 0 && solver->f[i] != 0)
+            h = fmin(h,
+                     0.01 * (fabs(solver->y[i]) + solver->least[i] / solver->run.rtol) / fabs(solver->f[i]));
+    return fmax(h, 100 * eco_least_step(solver));
+}
+
+/* A run is judged by its pace over a long stretch, and only if that has stopped improving. */
+static eco_status check_budget(eco_solver *solver, double end, eco_error *error)
+{
+    const int64_t attempts = eco_attempts(solver);
+    if (solver->run.max_steps > 0 && attempts >= solver->run.max_steps) {
+        solver->tally.ending = ECO_OUT_OF_BUDGET;
+        return eco_fail(error, ECO_FAILED, "the budget of %lld steps ran out at t = %s",
+                        (long long)solver->run.max_steps, eco_rounded(solver->t, 7).text);
+    }
+    if (attempts - solver->checkpoint_attempts < PACE_ATTEMPTS)
+        return ECO_OK;
+    const double pace =
+        (solver->t - solver->checkpoint_time) / (double)(attempts - solver->checkpoint_attempts);
+    const bool hopeless =
+        end < INFINITY && end - solver->t > HOPELESS_STEPS * pace && pace < 1.5 * solver->pace;
+    solver->checkpoint_attempts = attempts;
+    solver->checkpoint_time = solver->t;
+    solver->pace = pace;
+    if (!hopeless)
+        return ECO_OK;
+    solver->tally.ending = ECO_STALLED;
+    return eco_fail(error, ECO_FAILED, "at t = %s the steps are only %s long%s, so t = %s is out of reach",
+                    eco_rounded(solver->t, 7).text, eco_rounded(pace, 2).text,
+                    solver->tally.events > attempts / 10 ? ", because a switch is thrown ever faster" : "",
+                    eco_rounded(end, 7).text);
+}
+
+static eco_status refresh(eco_solver *solver, eco_error *error)
+{
+    solver->undefined = -1;
+    if (!solver->stale)
+        return ECO_OK;
+    eco_events_resume(solver);
+    eco_rates(solver, solver->t, ECO_AFTER, solver->y, solver->f);
+    solver->stale = false;
+    return eco_all_finite(solver->n, solver->f) ? ECO_OK : eco_bounds_diagnose(solver, error);
+}
+
+static eco_status prepare(eco_solver *solver, double end, eco_error *error)
+{
+    ECO_REQUIRE(solver->tally.ending == ECO_RUNNING, error, ECO_FAILED, "the run has already ended");
+    ECO_TRY(check_budget(solver, end, error));
+    ECO_TRY(refresh(solver, error));
+    if (solver->h == 0)
+        solver->h = first_step(solver, end);
+    if (solver->t >= solver->timed_stop)
+        eco_events_look_ahead(solver);
+    const bool due = eco_attempts(solver) >= solver->stiffness.due;
+    if (due) {
+        eco_stiffness_review(solver);
+        eco_cruise_compile(solver);
+    }
+    if (due || solver->rounding_matters)
+        eco_rounding_update(solver, solver->h);
+    eco_past_forget(&solver->past, solver->t - fmax(solver->longest_delay, solver->run.keep));
+    if (eco_past_reserve(&solver->past, 1))
+        return eco_pool_check(solver->pool, error);
+    solver->tally.ending = ECO_OUT_OF_BUDGET;
+    return eco_fail(
+        error, ECO_FAILED,
+        "at t = %s the past no longer fits in memory: a delay of %s spans %lld steps; loosen --rtol",
+        eco_rounded(solver->t, 7).text, eco_rounded(solver->longest_delay, 7).text,
+        (long long)(solver->past.end - solver->past.first));
+}
+
+static double choose_end(const eco_solver *solver, double end)
+{
+    const double stop = fmin(fmin(end, solver->timed_stop), eco_breaks_next(&solver->breaks));
+    double h = fmin(solver->h, solver->run.max_step);
+    if (!solver->stiffness.implicit && h < ECO_OVERLAP_GAIN * solver->shortest_delay)
+        h = fmin(h, solver->shortest_delay);
+    return solver->t + h + eco_least_step(solver) >= stop ? stop : solver->t + h;
+}
+
+static double attempt(eco_solver *solver, double t1)
+{
+    eco_past_push(&solver->past, solver->t, t1);
+    const double square =
+        solver->stiffness.implicit ? eco_implicit_attempt(solver, t1) : eco_explicit_attempt(solver, t1);
+    return square <= 1 && !eco_all_finite(solver->n, solver->y1) ? INFINITY : square;
+}
+
+static void accept(eco_solver *solver, double t1)
+{
+    eco_bounds_record(solver);
+    memcpy(solver->y, solver->y1, (size_t)solver->n * sizeof(double));
+    memcpy(solver->f, solver->f1, (size_t)solver->n * sizeof(double));
+    solver->t = t1;
+    solver->tally.steps++;
+    solver->tally.implicit_steps += solver->stiffness.implicit;
+    const bool broken = eco_breaks_pass(&solver->breaks, t1);
+    solver->smooth = !broken;
+    solver->stale = solver->stale || broken || solver->was_cut || t1 >= solver->timed_stop;
+}
+
+static void excuse_births(eco_solver *solver)
+{
+    for (int i = 0; i < solver->n; i++)
+        if (solver->y[i] == 0) {
+            solver->least[i] = INFINITY;
+            solver->rounding_matters = true; /* so the next step renews `least` */
+        }
+}
+
+/* The steps have shrunk to nothing. Either a state arrives at 0, or the problem has turned so stiff that the
+ * explicit method never got a step in, or the run ends. */
+static eco_status recover(eco_solver *solver, double first, eco_error *error)
+{
+    if (eco_bounds_extinguish(solver)) {
+        solver->h = 1e6 * eco_least_step(solver);
+        return refresh(solver, error);
+    }
+    if (!eco_stiffness_enter(solver))
+        return eco_bounds_diagnose(solver, error);
+    solver->h = fmax(first, 100 * eco_least_step(solver));
+    return ECO_OK;
+}
+
+static eco_status take_step(eco_solver *solver, double end, eco_error *error)
+{
+    const double first = solver->h;
+    for (int rejections = 0;; rejections++) {
+        if (solver->h < eco_least_step(solver))
+            ECO_TRY(recover(solver, first, error));
+        const double proposed = solver->h, t1 = choose_end(solver, end), h = t1 - solver->t;
+        if (rejections >= SUSPECT_ROUNDING)
+            eco_rounding_update(solver, h);
+        if (rejections > 0 && h < BIRTH * (solver->t != 0 ? fabs(solver->t) : first))
+            excuse_births(solver);
+        const double square = attempt(solver, t1);
+        const double factor =
+            solver->stiffness.implicit ? eco_implicit_factor(solver, square) : eco_stage_factor(square);
+        solver->h = fmin(h, proposed) * factor;
+        if (square <= 1) {
+            const double cut = eco_events_locate(solver, t1), reached = fmin(cut, t1);
+            if (eco_bounds_admit(solver, reached, rejections >= FORCE_EDGE)) {
+                /* A step that was short only to land somewhere says nothing against the longer one. */
+                if (h < proposed && factor >= ECO_STEP_GROW && proposed < solver->run.max_step)
+                    solver->h = fmax(solver->h, proposed);
+                solver->h = rejections ? fmin(solver->h, h) : solver->h;
+                solver->was_cut = cut < INFINITY;
+                accept(solver, reached);
+                return ECO_OK;
+            }
+            solver->h = fmin(reached - solver->t, proposed) / 2;
+        }
+        solver->past.end--;
+        solver->tally.rejected++;
+    }
+}
+
+eco_status eco_solver_step(eco_solver *solver, double end, eco_error *error)
+{
+    ECO_REQUIRE(end > solver->t, error, ECO_BAD_INPUT, "a step must end after t = %s",
+                eco_rounded(solver->t, 7).text);
+    ECO_TRY(prepare(solver, end, error));
+    return take_step(solver, end, error);
+}
+
+eco_status eco_solver_advance(eco_solver *solver, double wanted, double end, eco_error *error)
+{
+    if (!(end > solver->t))
+        return eco_solver_step(solver, end, error);
+    ECO_TRY(prepare(solver, end, error));
+    return eco_cruise_run(solver, wanted, end) > 0 ? ECO_OK : take_step(solver, end, error);
+}

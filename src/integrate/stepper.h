@@ -1,0 +1,163 @@
+/* The inside of a solver, shared by the files that make up a step:
+ *
+ *     step.c       chooses the length, and accepts or rejects
+ *     explicit.c   Dormand-Prince       implicit.c   Radau IIA       stiffness.c   which of the two
+ *     rates.c      right-hand sides     rounding.c   the error that no step can avoid
+ *     events.c     switches             sliding.c    motion along a switch
+ *     bounds.c     ranges, extinction and blow-up
+ *
+ * An attempt fills the last piece of `past`, which the step has pushed for it, and `y1` and `f1`. */
+#ifndef ECO_INTEGRATE_STEPPER_H
+#define ECO_INTEGRATE_STEPPER_H
+
+#include "integrate/breaks.h"
+#include "integrate/cruise.h"
+#include "integrate/stages.h"
+#include "integrate/system.h"
+
+enum { ECO_MAX_SURFACES = 32, ECO_LONGEST_BURST = 256 };
+
+/* A step across a delay has to iterate, which pays only when it is so many times as long. */
+#define ECO_OVERLAP_GAIN 3.0
+
+/* Where the past jumps, whether a lag is read just before or just after. */
+typedef enum { ECO_BEFORE = -1, ECO_AFTER = 1 } eco_side;
+
+typedef struct {
+    int count;
+    int leads[ECO_MAX_SURFACES];     /* the switch whose guard stays at 0 */
+    double shares[ECO_MAX_SURFACES]; /* of the other side in the motion, from the last evaluation */
+    double *other;                   /* each switch's mode on the other side */
+    double *differences, *matrix;
+} eco_sliding;
+
+typedef struct {
+    int64_t due, interval; /* in attempted steps */
+    int64_t since;         /* when the method last changed */
+    int64_t patience;      /* how long to wait after the implicit method did not pay */
+    int calm;              /* looks in a row that found no stiffness */
+    bool implicit;
+} eco_stiffness;
+
+struct eco_solver {
+    const eco_system *system;
+    eco_pool *pool;
+    eco_run run;
+    int n;
+    double t, h; /* h is 0 until the first step is chosen */
+    double *start, *y, *f, *y1, *f1;
+    bool stale;  /* the modes and `f` have to be derived again */
+    bool smooth; /* the last piece may be extended as a guess */
+    eco_past past;
+    eco_breaks breaks;
+    double *lengths, shortest_delay, longest_delay;
+    int64_t *cursors;
+
+    double *inputs; /* the registers of system->rates */
+    double *slope_registers, *output_registers, *history_registers, *history_inputs;
+    double *stages, *slopes, *work;
+
+    double *tolerance; /* absolute, for each state */
+    double *least;     /* that, plus the rounding error */
+    double *rounding;  /* for each register */
+    bool rounding_matters;
+    int undefined; /* the state whose rate was last not finite in this step, or -1 */
+
+    eco_watch timed, driven, history_watch;
+    double timed_stop; /* no timed switch is thrown before this */
+    double *modes_before, *cut_state;
+    bool was_cut;
+    int chatter;
+    eco_sliding sliding;
+
+    eco_stiffness stiffness;
+    struct eco_implicit *implicit;
+
+    double *left_at, *underflow_at, *lo, *hi;
+    int64_t *trial_cursors;
+    double checkpoint_time, pace; /* where the run was when it was last judged, and its mean step */
+    int64_t checkpoint_attempts;
+    eco_tally tally;
+
+    int64_t burst;   /* the most attempts of one cruise */
+    int64_t renewal; /* the steps between orthonormalisations of the tangents; 0 before the first */
+    double *samples, *triangle, *reach;
+
+    struct eco_native *native;
+    bool cache_tried, compiler_tried;
+    void (*native_rates)(const double *registers, const double *moving, double *outputs);
+    void (*native_cruise)(eco_cruise *cruise);
+};
+
+static inline int64_t eco_attempts(const eco_solver *solver)
+{
+    return solver->tally.steps + solver->tally.rejected;
+}
+
+/* Steps below this hardly move t. */
+static inline double eco_least_step(const eco_solver *solver)
+{
+    return 8 * DBL_EPSILON * fabs(solver->t) + 1e-100;
+}
+
+static inline bool eco_overlaps(const eco_solver *solver, double t1)
+{
+    return t1 - solver->shortest_delay > solver->t + eco_lag_blur(t1, solver->shortest_delay);
+}
+
+/* history.c: fills the past before the start, and `y`. */
+eco_status eco_history_fill(eco_solver *solver, const eco_run *run, eco_error *error);
+
+/* rates.c */
+void eco_load_inputs(eco_solver *solver, double t, eco_side side, const double *y);
+void eco_load_dense(eco_solver *solver, double t); /* with the states from the last piece */
+void eco_frozen_rates(eco_solver *solver, double *f);
+void eco_rates(eco_solver *solver, double t, eco_side side, const double *y, double *f);
+
+/* Fixes the point of eco_slopes_run at the loaded inputs. The direction is t, the states and the lags. */
+double *eco_slopes_direction(eco_solver *solver);
+const double *eco_slopes_run(eco_solver *solver);
+
+/* rounding.c: renews `least` for a step of length h. */
+void eco_rounding_update(eco_solver *solver, double h);
+
+/* Each returns the mean square of the weighted errors, which is infinite where the attempt broke down. */
+double eco_explicit_attempt(eco_solver *solver, double t1);
+double eco_implicit_attempt(eco_solver *solver, double t1);
+
+/* explicit.c: fills the last piece with a first guess. */
+void eco_guess_piece(eco_solver *solver);
+
+/* implicit.c: false if memory ran out. It forgets the Jacobian. */
+bool eco_implicit_prepare(eco_solver *solver);
+double eco_implicit_factor(const eco_solver *solver, double square);
+double eco_implicit_damping(const eco_solver *solver, int state);
+
+/* stiffness.c */
+void eco_stiffness_reset(eco_solver *solver);
+void eco_stiffness_review(eco_solver *solver);
+bool eco_stiffness_enter(eco_solver *solver);
+
+/* events.c: the first before each step; the second cuts an attempt short where a state throws a switch. */
+void eco_events_resume(eco_solver *solver);
+double eco_events_locate(eco_solver *solver, double t1);
+void eco_events_look_ahead(eco_solver *solver);
+
+/* sliding.c. All work on the loaded inputs. */
+void eco_sliding_rates(eco_solver *solver, double *f);
+void eco_sliding_capture(eco_solver *solver, const double *modes_before);
+bool eco_sliding_release(eco_solver *solver);
+
+/* bounds.c. False if the attempt leaves a range only through its own error, and must be shortened. */
+bool eco_bounds_admit(eco_solver *solver, double t1, bool forced);
+void eco_bounds_record(eco_solver *solver);
+
+/* Where the steps have shrunk to nothing: the first lets states arrive at 0, the second says what is wrong.
+ */
+bool eco_bounds_extinguish(eco_solver *solver);
+eco_status eco_bounds_diagnose(eco_solver *solver, eco_error *error);
+
+/* growth.c: gives the tangents their first values. */
+void eco_tangents_seed(eco_solver *solver);
+
+#endif

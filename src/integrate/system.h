@@ -1,0 +1,33 @@
+/* A model's equations prepared for the solver. Its tapes read
+ *
+ *     fixed inputs | t | states | lags | timed modes | driven modes | a direction in t, states and lags
+ *
+ * The states are the model's, then those of each tangent, then perhaps the integrals of the Jacobian's
+ * diagonal. The lags are the model's, then those of each tangent. The direction covers only the model's. */
+#ifndef ECO_INTEGRATE_SYSTEM_H
+#define ECO_INTEGRATE_SYSTEM_H
+
+#include "integrate/solver.h"
+#include "integrate/switches.h"
+
+struct eco_system {
+    const eco_model *model;
+    int n, lag_count;
+    int tangents;
+    /* With as many tangents as an ordinary equation has states, the last one is not integrated: Liouville's
+     * formula gives its growth from the trace, however fast it decays. */
+    int carried_tangents;
+    int time_input, first_state, first_lag, first_direction;
+    eco_lag *lags;
+    int *by_delay,
+        *delay_starts; /* the lags of delay d are by_delay[delay_starts[d] .. delay_starts[d + 1]) */
+    eco_switches timed, driven;
+    eco_tape rates;
+    eco_tape slopes; /* the model's rates, then the driven guards, differentiated along the direction */
+    eco_tape outputs;
+    /* These two read the fixed inputs and t, and the switches their modes after that. */
+    eco_tape history;
+    eco_switches history_switches;
+};
+
+#endif
