@@ -6,6 +6,6 @@ FUZZ_SEED ?= 1
 
 fuzz:
 	@scripts/setup build fuzz
-	$(CONFIGURE) -B build-fuzz -DCMAKE_C_COMPILER=clang -DECOLAG_FUZZ=ON
+	$(CONFIGURE) -B build-fuzz -DCMAKE_C_COMPILER=clang -DECOLAG_FUZZ=ON $(OPTIONS)
 	cmake --build build-fuzz --target fuzzers
 	fuzz/run build-fuzz $(FUZZ_RUNS) $(FUZZ_SEED)

@@ -323,7 +323,9 @@ static void add_defaults(reader *read, bool has_delay)
 void eco_read_xppaut(eco_program *program, const eco_context *context)
 {
     eco_source *source = &program->source;
-    reader read = {.formulas = {program, context}, .source = source, .chosen = {.total = 20, .step = 0.05}};
+    reader read = {.formulas = {.program = program, .context = context},
+                   .source = source,
+                   .chosen = {.total = 20, .step = 0.05}};
     program->ignores_case = true;
     int line_count;
     const eco_xpp_cursor *lines = eco_xpp_lines(program, &line_count);

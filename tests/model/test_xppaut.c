@@ -1,0 +1,106 @@
+/* The .ode reader. The expected values are those that XPPAUT 6.11b prints. */
+#include "support/reading.h"
+
+#include "model/model.h"
+
+#include <math.h>
+#include <string.h>
+
+static eco_model *read_ode(test_reading *reading, const char *text)
+{
+    test_read_model(reading, "m.ode", text, strlen(text));
+    if (!reading->model)
+        test_fail(__FILE__, __LINE__, "%s", reading->error.message);
+    return reading->model;
+}
+
+TEST(formulas_keep_their_meaning)
+{
+    const struct {
+        const char *text;
+        double value;
+    } cases[] = {{"x'=2^3^2", 64},
+                 {"x'=-2^2", -4},
+                 {"x'=1+2<3", 2},
+                 {"x'=2*3<4", 2},
+                 {"x'=2^3<4", 0},
+                 {"x'=3<2^2", 0},
+                 {"x'=-1<0", 0},
+                 {"x'=1|0+3", 4},
+                 {"x'=1+1&0", 1},
+                 {"x'=-1&1", 1},
+                 {"x'=heav(0)+flr(-0.5)", 0},
+                 {"x'=mod(-1,3)", 2},
+                 {"x'=LOG(10)", log(10)},
+                 {"x'=2**3", 8},
+                 {"x'=if(2>1)then(3)else(4)+1", 4},
+                 {"x'=sum(1.7,3.7)of(i')*2", 12},
+                 {"x'=sum(3,1)of(1)", 0},
+                 {"x'=shift(a,1)\np a=1 b=7", 7},
+                 {"x'=sum(0,1)of(shift(x,i'))\ny'=0", 5},
+                 {"dX/dt=A*x\nparams a=4", 8},
+                 {"x'=d+p\nd = 2\np = 3", 5},
+                 {"x'=f(2)\nf(t)=t*3", 6},
+                 {"x'=b\n!b=2*a\nnum a=2", 4},
+                 {"x'=1+\\\n 2\nd\nx'=junk", 3},
+                 {"x[1..2]'=[j]*[j+1]+x[2]", 5},
+                 {"%[1..2]\nx[j]'=y[j]\ny[j]=[j*3]\n%", 3},
+                 {"x'=a\npar a=1/2", 1},
+                 {"x'=delay(x,0.5)+del_shft(x,1,1)\ny'=0\n@ delay=2", 3.5},
+                 {"x'=t\n@ t0=2", 2.25}};
+    for (int i = 0; i < ECO_COUNT(cases); i++) {
+        test_reading reading;
+        test_near(test_rate(read_ode(&reading, cases[i].text), 0), cases[i].value, 1e-15, cases[i].text,
+                  __FILE__, __LINE__);
+        eco_model_free(reading.model);
+    }
+}
+
+TEST(starts_histories_ranges_and_options)
+{
+    test_reading reading;
+    eco_model *model =
+        read_ode(&reading, "x'=-delay(x,1)\ny'=-delay(y,1)\nz'=delay(z,1)-x\ninit x=1\ny(0)=2\nz(0)=3+t\n"
+                           "@ delay=2,total=50,dt=.1,nout=3\n");
+    double starts[3], inputs[] = {-1};
+    check(eco_model_starts(model, inputs, starts, NULL) == ECO_OK && starts[0] == 1 && starts[1] == 2 &&
+          starts[2] == 3);
+    check(model->states[0].history == ECO_ZERO && model->states[1].history == ECO_NO_NODE);
+    check(eco_graph_value(model->graph, model->states[2].history, inputs) == 2);
+    check_contains(reading.warnings, "m.ode:4:6: warning: init leaves the history of x at zero");
+    check(model->states[1].lo == 0 && model->states[2].lo == -INFINITY);
+    check(eco_model_default(model, "to") == 50 && eco_model_default(model, "every") == 0.3);
+    check(eco_model_set(model, "Y(0)", 5, NULL) == ECO_OK);
+    eco_model_free(model);
+}
+
+TEST(the_rest_is_refused_by_name)
+{
+    const char *const cases[][2] = {{"table w % 3 0 1 t", "tables"},
+                                    {"markov z 2", "Markov"},
+                                    {"y(t)=int{exp(-t)#x}", "Volterra"},
+                                    {"y(t+1)=y", "maps"},
+                                    {"@ meth=discrete", "map"},
+                                    {"global 1 x-1 {x=0}", "global"},
+                                    {"b x-x'", "boundary conditions"},
+                                    {"0=x-1", "algebraic"},
+                                    {"y'=ran(1)", "ran"},
+                                    {"y'=2x", "needs *"},
+                                    {"par a=0,5", "decimal comma"},
+                                    {"y'=delay(y,x)", "state-dependent"},
+                                    {"y[0..999999]'=1", "limit"},
+                                    {"y'=sum(0,999)of(sum(0,999)of(sum(0,999)of(1)))", "limit"}};
+    for (int i = 0; i < ECO_COUNT(cases); i++) {
+        char text[128];
+        snprintf(text, sizeof text, "x'=-x\n%s\ndone\n", cases[i][0]);
+        test_refused("m.ode", text, "m.ode:2:", cases[i][1]);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(formulas_keep_their_meaning),
+                                       cmocka_unit_test(starts_histories_ranges_and_options),
+                                       cmocka_unit_test(the_rest_is_refused_by_name)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
