@@ -73,9 +73,11 @@ static bool convert(eco_text *text, const char *encoding, const char *bytes, siz
     return size == 0;
 }
 
-/* Byte by byte, since a UTF-8 file may hold a line pasted from an older one. */
-static void convert_narrow(eco_text *text, const char *bytes, size_t size)
+/* Byte by byte, since a UTF-8 file may hold a line pasted from an older one.
+ * Returns the place of the first byte that is not UTF-8, or line 0. */
+static eco_place convert_narrow(eco_text *text, const char *bytes, size_t size)
 {
+    eco_place place = {1, 1}, first_legacy = {0, 0};
     char legacy[128][4] = {{0}};
     for (size_t at = 0; at < size;) {
         utf8proc_int32_t code;
@@ -84,8 +86,10 @@ static void convert_narrow(eco_text *text, const char *bytes, size_t size)
         if (length > 0) {
             eco_text_add_bytes(text, bytes + at, (size_t)length);
             at += (size_t)length;
+            place = code == '\n' ? (eco_place){place.line + 1, 1} : (eco_place){place.line, place.column + 1};
             continue;
         }
+        first_legacy = first_legacy.line ? first_legacy : place;
         char *known = legacy[bytes[at] & 127];
         if (!*known) {
             eco_text one = {.pool = text->pool};
@@ -95,6 +99,7 @@ static void convert_narrow(eco_text *text, const char *bytes, size_t size)
         eco_text_add(text, known);
         at++;
     }
+    return first_legacy;
 }
 
 /* Copies `raw` with plain line ends, up to a zero byte; returns the place where it stopped. */
@@ -123,9 +128,11 @@ static eco_place tidy_lines(const eco_text *raw, eco_text *text, bool *whole)
             place = (eco_place){place.line + 1, 1};
         } else {
             /* Other control characters would act on the terminal that shows a line or a label. */
-            const bool control = code != '\t' && utf8proc_category(code) == UTF8PROC_CATEGORY_CC;
-            if (control)
-                eco_text_add(text, code == '\f' || code == '\v' ? " " : "\uFFFD");
+            const utf8proc_category_t category = utf8proc_category(code);
+            if (category == UTF8PROC_CATEGORY_ZS || code == '\f' || code == '\v')
+                eco_text_add(text, " ");
+            else if (category == UTF8PROC_CATEGORY_CC && code != '\t')
+                eco_text_add(text, "\uFFFD");
             else
                 eco_text_add_bytes(text, at, (size_t)length);
             place.column++;
@@ -140,7 +147,7 @@ static eco_place tidy_lines(const eco_text *raw, eco_text *text, bool *whole)
 }
 
 eco_status eco_source_decode(eco_source *source, eco_pool *pool, const char *name, const char *bytes,
-                             size_t size, eco_error *error)
+                             size_t size, const eco_context *context, eco_error *error)
 {
     static const signature documents[] = {{"PK\3\4", 4, "a Word or other zipped document"},
                                           {"%PDF-", 5, "a PDF document"},
@@ -161,10 +168,13 @@ eco_status eco_source_decode(eco_source *source, eco_pool *pool, const char *nam
     bool whole = true;
     if (encoding)
         whole = convert(&raw, encoding, bytes, size);
-    else
-        convert_narrow(&raw, bytes, size);
+    const eco_place legacy = encoding ? (eco_place){0, 0} : convert_narrow(&raw, bytes, size);
     const eco_place end = tidy_lines(&raw, &text, &whole);
     eco_pool_release(pool, raw.data);
+    if (whole && legacy.line)
+        eco_source_warn(source, context, legacy,
+                        "this is not UTF-8, and is read as Windows-1252; if letters come out wrong, save the "
+                        "file as UTF-8");
     if (whole)
         source->text = eco_text_string(&text);
     else

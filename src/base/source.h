@@ -27,9 +27,10 @@ typedef struct {
 eco_status eco_source_read(eco_pool *pool, const char *path, const char **bytes, size_t *size,
                            eco_error *error);
 
-/* Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, else Windows-1252; and any line ends. */
+/* Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, else Windows-1252 with a warning; and
+ * any line ends. */
 eco_status eco_source_decode(eco_source *source, eco_pool *pool, const char *name, const char *bytes,
-                             size_t size, eco_error *error);
+                             size_t size, const eco_context *context, eco_error *error);
 
 /* Records a fault, unless one stands at that place already. */
 void eco_source_fault(eco_source *source, eco_place place, const char *format, ...) ECO_PRINTF(3, 4);

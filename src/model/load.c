@@ -9,7 +9,7 @@ static eco_status build(eco_model *model, const char *bytes, size_t size, const 
     eco_program *program = model->program = ECO_NEW(model->pool, eco_program, 1);
     model->graph = eco_graph_create(model->pool);
     ECO_TRY(eco_pool_check(model->pool, error));
-    ECO_TRY(eco_source_decode(&program->source, model->pool, name, bytes, size, error));
+    ECO_TRY(eco_source_decode(&program->source, model->pool, name, bytes, size, context, error));
     const char *suffix = strrchr(name, '.');
     const bool is_xppaut = suffix && strcasecmp(suffix, ".ode") == 0;
     if (is_xppaut)

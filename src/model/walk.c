@@ -59,18 +59,24 @@ bool eco_graph_depends(const eco_graph *graph, eco_node node, int first, int end
     return depends;
 }
 
+static double leaf_value(const eco_term *term, const double *inputs)
+{
+    return term->op == ECO_OP_INPUT ? inputs[term->index] : term->value;
+}
+
 double eco_term_value(const eco_term *term, const double *values, const double *inputs)
 {
     if (eco_op_arity(term->op) == 0)
-        return term->op == ECO_OP_INPUT ? inputs[term->index] : term->value;
+        return leaf_value(term, inputs);
     return eco_op_apply(term->op, values[term->a], term->b == ECO_NO_NODE ? 0 : values[term->b],
                         term->c == ECO_NO_NODE ? 0 : values[term->c], term->index);
 }
 
 double eco_graph_value(const eco_graph *graph, eco_node node, const double *inputs)
 {
-    if (eco_op_arity(graph->terms[node].op) == 0)
-        return eco_term_value(&graph->terms[node], NULL, inputs);
+    const eco_term *root = &graph->terms[node];
+    if (eco_op_arity(root->op) == 0)
+        return leaf_value(root, inputs);
     eco_pool *pool = eco_pool_create();
     const bool *reached = reach_below(pool, graph, &node, 1, node + 1);
     double *values = ECO_NEW(pool, double, node + 1);

@@ -12,7 +12,7 @@ static eco_status decode(eco_pool *pool, const char *path, eco_source *source, e
     const char *bytes;
     size_t size;
     ECO_TRY(eco_source_read(pool, path, &bytes, &size, error));
-    return eco_source_decode(source, pool, "f", bytes, size, error);
+    return eco_source_decode(source, pool, "f", bytes, size, NULL, error);
 }
 
 TEST(every_encoding_gives_the_same_text)
@@ -37,9 +37,9 @@ TEST(what_is_not_text_is_named)
     eco_source source;
     eco_error error;
     const char damaged[] = "the first line\nand a \0 byte in the second";
-    check(eco_source_decode(&source, pool, "f", damaged, sizeof damaged - 1, &error) == ECO_BAD_INPUT);
+    check(eco_source_decode(&source, pool, "f", damaged, sizeof damaged - 1, NULL, &error) == ECO_BAD_INPUT);
     check_contains(error.message, "f:2:7:");
-    check(eco_source_decode(&source, pool, "f", "PK\3\4", 4, &error) == ECO_BAD_INPUT);
+    check(eco_source_decode(&source, pool, "f", "PK\3\4", 4, NULL, &error) == ECO_BAD_INPUT);
     check_contains(error.message, "Word");
     check(decode(pool, "/dev/zero", &source, &error) == ECO_BAD_INPUT);
     check_contains(error.message, "limit");

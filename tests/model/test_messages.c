@@ -69,12 +69,13 @@ TEST(all_faults_come_at_once_under_their_lines)
 
 TEST(likely_slips_are_warned_of)
 {
-    const char text[] = "x' = e^(-x)\ne = 0.4, spare = 1";
+    const char text[] = "x' = e^(-x)\ne = 0.4, spare = 1 # mod\xe8le";
     test_reading reading;
     test_read_model(&reading, "m.eco", text, strlen(text));
     check(reading.model);
     check_contains(reading.warnings, "m.eco:1:6: warning: this e");
     check_contains(reading.warnings, "m.eco:2:10: warning: the parameter 'spare' is never used");
+    check_contains(reading.warnings, "m.eco:2:25: warning: this is not UTF-8");
     eco_model_free(reading.model);
 }
 

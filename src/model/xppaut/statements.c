@@ -249,7 +249,7 @@ static void add_start(reader *read, int state, const start *last, const start *l
     const char *text = last_formula ? last_formula->history.text : "";
     text += leading_number(text, &plain);
     const bool is_formula = text[strspn(text, " ")] != '\0';
-    if (is_formula && last == last_formula)
+    if (is_formula && last && last == last_formula)
         WARN(read, last->id.place,
              "XPPAUT starts %s at %s, the number that opens this formula, and takes the formula only as the "
              "history; so does "
