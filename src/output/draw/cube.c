@@ -1,0 +1,120 @@
+/* The axis box of a 3-D panel, in parallel projection, with its three far walls ruled. */
+#include "output/draw/draw.h"
+
+#include <math.h>
+
+/* The page's image of each edge of the cube, seen from 24 degrees above and 35 to the side. */
+static const eco_spot EDGES[3] = {{0.82, 0.233}, {0.574, -0.333}, {0, -0.74}};
+static const double TICK_LENGTH = 3, TICK_GAP = 5.5;
+
+static eco_spot corner(const eco_frame *frame, const double shares[3])
+{
+    eco_spot spot = frame->origin;
+    for (int axis = 0; axis < 3; axis++) {
+        spot.x += shares[axis] * frame->edges[axis].x;
+        spot.y += shares[axis] * frame->edges[axis].y;
+    }
+    return spot;
+}
+
+static eco_lettering letter_axis(const eco_canvas *canvas, const eco_frame *frame, int axis, double size)
+{
+    return eco_letter(canvas->typesetter, canvas->pool, frame->panel->axes[axis].label, ECO_LABEL_SIZE,
+                      0.95 * size * hypot(EDGES[axis].x, EDGES[axis].y));
+}
+
+void eco_cube_place(const eco_canvas *canvas, eco_frame *frame)
+{
+    const eco_box box = frame->box;
+    const double wide = EDGES[ECO_X].x + EDGES[ECO_Y].x,
+                 tall = EDGES[ECO_X].y - EDGES[ECO_Y].y - EDGES[ECO_Z].y;
+    const double guess = fmin((box.right - box.left - 80) / wide, (box.bottom - box.top - 30) / tall);
+    for (int axis = 0; axis < 3; axis++)
+        eco_scale_tick(&frame->scales[axis], canvas->pool, &frame->panel->axes[axis], guess > 130 ? 6 : 4);
+    const double left = eco_tick_label_width(canvas, &frame->scales[ECO_Z]) + 2 * TICK_GAP +
+                        letter_axis(canvas, frame, ECO_Z, guess).height;
+    const double right = eco_tick_label_width(canvas, &frame->scales[ECO_Y]) + TICK_GAP + 12, below = 28;
+    const double size =
+        fmax(fmin((box.right - box.left - left - right) / wide, (box.bottom - box.top - below) / tall), 10);
+    for (int axis = 0; axis < 3; axis++)
+        frame->edges[axis] = (eco_spot){size * EDGES[axis].x, size * EDGES[axis].y};
+    frame->origin = (eco_spot){(box.left + left + box.right - right - size * wide) / 2,
+                               box.top - size * (EDGES[ECO_Y].y + EDGES[ECO_Z].y)};
+}
+
+/* The wall across `normal`, with a rule at each tick of the other two axes. */
+static void draw_wall(cairo_t *cr, const eco_frame *frame, int normal)
+{
+    const int a = (normal + 1) % 3, b = (normal + 2) % 3;
+    double shares[3] = {0};
+    shares[normal] = normal == ECO_Y;
+    for (int i = 0; i < 4; i++) {
+        shares[a] = i == 1 || i == 2;
+        shares[b] = i >= 2;
+        const eco_spot spot = corner(frame, shares);
+        cairo_line_to(cr, spot.x, spot.y);
+    }
+    cairo_close_path(cr);
+    eco_set_colour(cr, normal == ECO_Z ? 0xF4F4F4 : 0xFAFAFA, 1);
+    cairo_fill_preserve(cr);
+    eco_set_stroke(cr, (eco_pen){.colour = 0xB4B4B4, .size = 0.45});
+    cairo_stroke(cr);
+    eco_set_stroke(cr, (eco_pen){.colour = 0xDADADA, .size = 0.35});
+    for (int side = 0; side < 2; side++) {
+        const int axis = side ? a : b, other = side ? b : a;
+        const eco_scale *scale = &frame->scales[axis];
+        for (int i = 0; i < scale->tick_count; i++) {
+            shares[axis] = eco_scale_share(scale, scale->ticks[i].value);
+            shares[other] = 0;
+            const eco_spot from = corner(frame, shares);
+            shares[other] = 1;
+            if (scale->ticks[i].label)
+                eco_draw_segment(cr, from, corner(frame, shares));
+        }
+    }
+}
+
+static void draw_axis(const eco_canvas *canvas, const eco_frame *frame, int axis)
+{
+    cairo_t *cr = canvas->cr;
+    const eco_scale *scale = &frame->scales[axis];
+    const double length = hypot(frame->edges[axis].x, frame->edges[axis].y);
+    const eco_spot along = {frame->edges[axis].x / length, frame->edges[axis].y / length};
+    const eco_spot out = axis == ECO_Z ? (eco_spot){-1, 0} : (eco_spot){-along.y, along.x};
+    const eco_spot start = corner(frame, (double[]){axis == ECO_Y, 0, 0});
+    eco_set_stroke(cr, (eco_pen){.size = ECO_FRAME_WIDTH / ECO_LINE_WIDTH});
+    eco_draw_segment(cr, start, (eco_spot){start.x + length * along.x, start.y + length * along.y});
+    double depth = 0, clear_from = -INFINITY;
+    for (int i = 0; i < scale->tick_count; i++) {
+        const double place = length * eco_scale_share(scale, scale->ticks[i].value);
+        const eco_spot at = {start.x + place * along.x, start.y + place * along.y};
+        const eco_lettering label = eco_letter(canvas->typesetter, canvas->pool, scale->ticks[i].label,
+                                               ECO_TICK_SIZE - 0.5, INFINITY);
+        if (!scale->ticks[i].label)
+            continue;
+        eco_draw_segment(cr, at, (eco_spot){at.x + TICK_LENGTH * out.x, at.y + TICK_LENGTH * out.y});
+        if (place < clear_from)
+            continue;
+        clear_from = place + fmin((label.width + 3) / fabs(along.x), label.height / fabs(along.y));
+        /* Its nearest corner faces the axis, so that the labels of two axes part where the axes meet. */
+        eco_lettering_draw(cr, &label, at.x + (TICK_GAP - 1) * out.x, at.y + (TICK_GAP - 1) * out.y,
+                           out.x < 0 ? (axis == ECO_Z ? 1 : 0.85) : 0, axis == ECO_Z ? 0.46 : 0.05, false);
+        depth = fmax(depth, fabs(out.x) * label.width + fabs(out.y) * label.height);
+    }
+    const eco_lettering label = letter_axis(canvas, frame, axis, frame->edges[ECO_X].x / EDGES[ECO_X].x);
+    const double offset = depth + TICK_GAP + 3 + label.height / 2;
+    cairo_save(cr);
+    cairo_translate(cr, start.x + length * along.x / 2 + offset * out.x,
+                    start.y + length * along.y / 2 + offset * out.y);
+    cairo_rotate(cr, atan2(along.y, along.x));
+    eco_lettering_draw(cr, &label, 0, 0, 0.5, 0.5, false);
+    cairo_restore(cr);
+}
+
+void eco_draw_cube(const eco_canvas *canvas, const eco_frame *frame)
+{
+    for (int axis = 0; axis < 3; axis++)
+        draw_wall(canvas->cr, frame, axis);
+    for (int axis = 0; axis < 3; axis++)
+        draw_axis(canvas, frame, axis);
+}

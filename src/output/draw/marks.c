@@ -1,0 +1,240 @@
+/* The data of a panel: lines, markers, areas and bars. */
+#include "output/draw/draw.h"
+
+#include <math.h>
+
+static const double USUAL_SHADE = 0.25;
+static const double FAR_AWAY = 2e4; /* outside any frame, yet within Cairo's fixed-point range */
+
+void eco_set_colour(cairo_t *cr, eco_colour colour, double opacity)
+{
+    cairo_set_source_rgba(cr, ((colour >> 16) & 0xFF) / 255.0, ((colour >> 8) & 0xFF) / 255.0,
+                          (colour & 0xFF) / 255.0, opacity > 0 ? opacity : 1);
+}
+
+void eco_set_shade(cairo_t *cr, eco_pen pen)
+{
+    eco_set_colour(cr, pen.colour, pen.opacity > 0 ? pen.opacity : USUAL_SHADE);
+}
+
+void eco_set_stroke(cairo_t *cr, eco_pen pen)
+{
+    const double width = ECO_LINE_WIDTH * (pen.size > 0 ? pen.size : 1), unit = fmax(width, 0.9);
+    const double dashed[] = {3.6 * unit, 2.2 * unit}, dotted[] = {0.01, 2.2 * unit},
+                 mixed[] = {5 * unit, 1.8 * unit, unit, 1.8 * unit};
+    eco_set_colour(cr, pen.colour, pen.opacity);
+    cairo_set_line_width(cr, width);
+    cairo_set_line_cap(cr, pen.dash == ECO_SOLID || pen.dash == ECO_DOTTED ? CAIRO_LINE_CAP_ROUND
+                                                                           : CAIRO_LINE_CAP_BUTT);
+    cairo_set_dash(cr,
+                   pen.dash == ECO_DASHED   ? dashed
+                   : pen.dash == ECO_DOTTED ? dotted
+                                            : mixed,
+                   pen.dash == ECO_SOLID      ? 0
+                   : pen.dash == ECO_DASH_DOT ? ECO_COUNT(mixed)
+                                              : ECO_COUNT(dashed),
+                   0);
+}
+
+void eco_draw_segment(cairo_t *cr, eco_spot from, eco_spot to)
+{
+    cairo_move_to(cr, from.x, from.y);
+    cairo_line_to(cr, to.x, to.y);
+    cairo_stroke(cr);
+}
+
+double eco_marker_radius(eco_pen pen)
+{
+    return ECO_MARKER_RADIUS * (pen.size > 0 ? pen.size : 1);
+}
+
+void eco_draw_marker(cairo_t *cr, eco_spot spot, eco_pen pen)
+{
+    /* Regular shapes, sized to look equally large. */
+    static const struct {
+        int corners;
+        double turn, outer, inner;
+    } shapes[] = {[ECO_SQUARE] = {4, 0.125, 1.25, 1.25},
+                  [ECO_DIAMOND] = {4, 0, 1.3, 1.3},
+                  [ECO_TRIANGLE] = {3, 0, 1.4, 1.4},
+                  [ECO_CROSS] = {8, 0.125, 1.25, 0},
+                  [ECO_STAR] = {10, 0, 1.6, 0.7}};
+    const double radius = eco_marker_radius(pen);
+    cairo_new_path(cr);
+    if (pen.marker == ECO_CIRCLE)
+        cairo_arc(cr, spot.x, spot.y, radius, 0, 2 * ECO_PI);
+    for (int i = 0; i < shapes[pen.marker].corners; i++) {
+        const double angle = 2 * ECO_PI * (shapes[pen.marker].turn + (double)i / shapes[pen.marker].corners);
+        const double reach = radius * (i % 2 ? shapes[pen.marker].inner : shapes[pen.marker].outer);
+        cairo_line_to(cr, spot.x + reach * sin(angle), spot.y - reach * cos(angle));
+    }
+    cairo_close_path(cr);
+    eco_set_colour(cr, pen.hollow ? ECO_WHITE : pen.colour, pen.opacity);
+    if (pen.hollow || pen.marker == ECO_CROSS) {
+        cairo_fill_preserve(cr);
+        eco_set_stroke(
+            cr, (eco_pen){.colour = pen.colour, .opacity = pen.opacity, .size = fmin(0.85, radius / 2)});
+        cairo_stroke(cr);
+    } else {
+        cairo_fill(cr);
+    }
+}
+
+eco_spot eco_frame_spot(const eco_frame *frame, const eco_marks *marks, int i)
+{
+    eco_spot spot = frame->origin;
+    for (int axis = 0; axis < (frame->panel->is_3d ? 3 : 2); axis++) {
+        const double share = marks->at[axis] ? eco_scale_share(&frame->scales[axis], marks->at[axis][i]) : 0;
+        spot.x += share * frame->edges[axis].x;
+        spot.y += share * frame->edges[axis].y;
+    }
+    return spot;
+}
+
+/* What a log axis cannot show lies far below it. */
+double eco_frame_along(const eco_frame *frame, eco_axis_name axis, double value)
+{
+    const eco_scale *scale = &frame->scales[axis];
+    const double share = scale->log && value <= 0 ? -INFINITY : eco_scale_share(scale, value);
+    const double place = axis == ECO_X ? frame->origin.x + share * frame->edges[ECO_X].x
+                                       : frame->origin.y + share * frame->edges[ECO_Y].y;
+    return isnan(place) ? NAN : fmin(fmax(place, -FAR_AWAY), FAR_AWAY);
+}
+
+bool eco_box_holds(eco_box box, eco_spot spot, double margin)
+{
+    return spot.x >= box.left - margin && spot.x <= box.right + margin && spot.y >= box.top - margin &&
+           spot.y <= box.bottom + margin;
+}
+
+static void draw_line(const eco_canvas *canvas, const eco_frame *frame, const eco_marks *marks)
+{
+    enum { LONGEST_STROKE = 400 }; /* the cost of one stroke grows faster than its length */
+    const bool may_split =
+        marks->pen.dash == ECO_SOLID && (marks->pen.opacity == 0 || marks->pen.opacity == 1);
+    int count;
+    eco_spot *spots = eco_thin_line(canvas->pool, frame, marks, &count);
+    eco_set_stroke(canvas->cr, marks->pen);
+    for (int i = 0; i < count; i++) {
+        if (isnan(spots[i].x))
+            cairo_new_sub_path(canvas->cr);
+        else
+            cairo_line_to(canvas->cr, spots[i].x, spots[i].y);
+        if (may_split && i % LONGEST_STROKE == LONGEST_STROKE - 1) {
+            cairo_stroke(canvas->cr);
+            if (!isnan(spots[i].x))
+                cairo_move_to(canvas->cr, spots[i].x, spots[i].y);
+        }
+    }
+    cairo_stroke(canvas->cr);
+    eco_pool_release(canvas->pool, spots);
+}
+
+/* NaN parts one ring from the next, and a ring within another is a hole. */
+static void draw_area(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)
+{
+    eco_spot last = {NAN, NAN};
+    for (int i = 0; i < marks->count; i++) {
+        const eco_spot spot = {eco_frame_along(frame, ECO_X, marks->at[ECO_X][i]),
+                               eco_frame_along(frame, ECO_Y, marks->at[ECO_Y][i])};
+        if (isnan(spot.x + spot.y))
+            cairo_new_sub_path(cr);
+        else if (fabs(spot.x - last.x) + fabs(spot.y - last.y) < 0.2)
+            continue;
+        else
+            cairo_line_to(cr, spot.x, spot.y);
+        last = spot;
+    }
+    eco_set_shade(cr, marks->pen);
+    cairo_set_fill_rule(cr, CAIRO_FILL_RULE_EVEN_ODD);
+    cairo_fill(cr);
+}
+
+/* The rectangle from a0 to a1 along `axis`, and from b0 to b1 along the other. */
+static void add_rectangle(cairo_t *cr, const eco_frame *frame, eco_axis_name axis, const double a[2],
+                          const double b[2])
+{
+    const double *x = axis == ECO_X ? a : b, *y = axis == ECO_X ? b : a;
+    const double left = eco_frame_along(frame, ECO_X, x[0]), right = eco_frame_along(frame, ECO_X, x[1]);
+    const double bottom = eco_frame_along(frame, ECO_Y, y[0]), top = eco_frame_along(frame, ECO_Y, y[1]);
+    if (!isnan(left + right + bottom + top))
+        cairo_rectangle(cr, left, top, right - left, bottom - top);
+}
+
+static void draw_across(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)
+{
+    const eco_box box = frame->box;
+    const double place = eco_frame_along(frame, marks->axis, marks->at[marks->axis][0]);
+    if (marks->kind == ECO_MARKS_STRIP) {
+        add_rectangle(cr, frame, marks->axis, marks->at[marks->axis], (double[]){-INFINITY, INFINITY});
+        eco_set_shade(cr, marks->pen);
+        cairo_fill(cr);
+    } else if (!isnan(place)) {
+        eco_set_stroke(cr, marks->pen);
+        eco_draw_segment(cr,
+                         marks->axis == ECO_X ? (eco_spot){place, box.bottom} : (eco_spot){box.left, place},
+                         marks->axis == ECO_X ? (eco_spot){place, box.top} : (eco_spot){box.right, place});
+    }
+}
+
+static void draw_bars(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)
+{
+    const double *bases = marks->at[marks->axis], *lengths = marks->at[marks->axis == ECO_X ? ECO_Y : ECO_X];
+    for (int i = 0; i < marks->count; i++)
+        add_rectangle(cr, frame, marks->axis,
+                      (double[]){bases[i] - marks->width / 2, bases[i] + marks->width / 2},
+                      (double[]){0, lengths[i]});
+    eco_set_colour(cr, marks->pen.colour, marks->pen.opacity);
+    cairo_fill(cr);
+}
+
+static void draw_markers(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)
+{
+    for (int i = 0; i < marks->count; i++) {
+        const eco_spot spot = eco_frame_spot(frame, marks, i);
+        if (eco_box_holds(frame->box, spot, 0.01))
+            eco_draw_marker(cr, spot, marks->pen);
+    }
+}
+
+static void draw_layers(const eco_canvas *canvas, const eco_frame *frame, eco_marks_kind lowest,
+                        eco_marks_kind highest, double margin)
+{
+    const eco_box box = frame->box;
+    cairo_save(canvas->cr);
+    cairo_rectangle(canvas->cr, box.left - margin, box.top - margin, box.right - box.left + 2 * margin,
+                    box.bottom - box.top + 2 * margin);
+    cairo_clip(canvas->cr);
+    for (eco_marks_kind kind = lowest; kind <= highest; kind++)
+        for (int i = 0; i < frame->panel->marks_count; i++) {
+            const eco_marks *marks = &frame->panel->marks[i];
+            if (marks->kind != kind)
+                continue;
+            switch (kind) {
+            case ECO_MARKS_CLASSES:
+            case ECO_MARKS_HEAT: eco_draw_map(canvas, frame, marks); break;
+            case ECO_MARKS_STRIP:
+            case ECO_MARKS_RULE: draw_across(canvas->cr, frame, marks); break;
+            case ECO_MARKS_AREA: draw_area(canvas->cr, frame, marks); break;
+            case ECO_MARKS_BARS: draw_bars(canvas->cr, frame, marks); break;
+            case ECO_MARKS_DOTS: eco_draw_dots(canvas, frame, marks); break;
+            case ECO_MARKS_LINE: draw_line(canvas, frame, marks); break;
+            default: draw_markers(canvas->cr, frame, marks);
+            }
+        }
+    cairo_restore(canvas->cr);
+}
+
+/* A line or marker on the frame itself is drawn over it, and whole. */
+void eco_draw_marks(const eco_canvas *canvas, const eco_frame *frame)
+{
+    const eco_box box = frame->box;
+    if (!frame->panel->is_3d) {
+        draw_layers(canvas, frame, ECO_MARKS_CLASSES, ECO_MARKS_RULE, 0);
+        eco_set_stroke(canvas->cr, (eco_pen){.size = ECO_FRAME_WIDTH / ECO_LINE_WIDTH});
+        cairo_rectangle(canvas->cr, box.left, box.top, box.right - box.left, box.bottom - box.top);
+        cairo_stroke(canvas->cr);
+    }
+    draw_layers(canvas, frame, ECO_MARKS_DOTS, ECO_MARKS_LINE, 0.7);
+    draw_layers(canvas, frame, ECO_MARKS_MARKERS, ECO_MARKS_MARKERS, 10);
+}

@@ -1,0 +1,252 @@
+/* The layout of a figure: a legend on top, where it covers no data, and panels in a grid below. */
+#include "output/draw/draw.h"
+
+#include <math.h>
+#include <string.h>
+
+/* 6.5 inches fill a journal's page. */
+static const double FULL_WIDTH = 468, STACK_WIDTH = 432, SINGLE_WIDTH = 380;
+static const double EDGE = 6, COLUMN_GAP = 12, ROW_GAP = 9, LABEL_GAP = 5, TITLE_GAP = 4;
+static const double X_TICK_SPACING = 46, Y_TICK_SPACING = 19, NAME_SPACING = 12.5;
+
+static bool same_text(const char *a, const char *b)
+{
+    return a == b || (a && b && strcmp(a, b) == 0);
+}
+
+static bool same_x_label(const eco_panel *a, const eco_panel *b)
+{
+    return !a->is_3d && !b->is_3d && same_text(a->axes[ECO_X].label, b->axes[ECO_X].label);
+}
+
+static int choose_columns(const eco_figure *figure)
+{
+    const int count = figure->panel_count;
+    bool stacks = count <= 5;
+    for (int i = 1; i < count; i++)
+        stacks &= same_x_label(figure->panels[0], figure->panels[i]) && !figure->panels[i]->title;
+    if (figure->columns > 0)
+        return figure->columns < count || count == 0 ? figure->columns : count;
+    return stacks ? 1 : count == 2 || count == 4 ? 2 : count <= 12 ? 3 : 4;
+}
+
+static double panel_height(const eco_plate *plate, const eco_panel *panel)
+{
+    const int count = plate->figure->panel_count;
+    const double cell = plate->width / plate->columns;
+    if (panel->is_3d)
+        return fmin(0.86 * cell, 300);
+    if (panel->axes[ECO_Y].names)
+        return fmin(NAME_SPACING * panel->axes[ECO_Y].name_count + 16, 1600);
+    if (plate->columns > 1)
+        return 0.66 * cell;
+    return count == 1 ? 215 : count == 2 ? 128 : count == 3 ? 100 : 84;
+}
+
+static const char *title_of(const eco_plate *plate, const eco_canvas *canvas, int i)
+{
+    enum { LETTERS = 26 };
+    const char *title = plate->figure->panels[i]->title;
+    const int count = plate->figure->panel_count;
+    if (count == 1 || count > LETTERS || (!title && plate->columns == 1))
+        return title;
+    return eco_phrase(canvas->pool, "(%c) %s", 'a' + i, title ? title : "");
+}
+
+static eco_lettering letter_title(const eco_plate *plate, const eco_canvas *canvas, int i)
+{
+    const eco_box box = plate->frames[i].box;
+    return eco_letter(canvas->typesetter, canvas->pool, title_of(plate, canvas, i), ECO_LABEL_SIZE,
+                      box.right - box.left);
+}
+
+static double label_height(const eco_canvas *canvas, const eco_frame *frame, eco_axis_name axis)
+{
+    const eco_box box = frame->box;
+    const double room = axis == ECO_X ? box.right - box.left : box.bottom - box.top;
+    return eco_letter(canvas->typesetter, canvas->pool, frame->panel->axes[axis].label, ECO_LABEL_SIZE, room)
+        .height;
+}
+
+static void fit_frame(const eco_plate *plate, const eco_canvas *canvas, eco_frame *frame,
+                      const eco_panel *panel)
+{
+    frame->panel = panel;
+    frame->box.bottom = panel_height(plate, panel);
+    for (int axis = 0; axis < (panel->is_3d ? 3 : 2); axis++)
+        eco_scale_fit(&frame->scales[axis], panel, (eco_axis_name)axis);
+    const double wanted = fmin(frame->box.bottom / Y_TICK_SPACING + 1, 8);
+    eco_scale_tick(&frame->scales[ECO_Y], canvas->pool, &panel->axes[ECO_Y], wanted);
+    for (int i = 0; i < panel->marks_count; i++)
+        if (panel->marks[i].kind == ECO_MARKS_HEAT)
+            frame->bar = &panel->marks[i];
+    if (frame->bar) {
+        frame->bar_scale = (eco_scale){.lo = frame->bar->lo, .hi = frame->bar->hi};
+        eco_scale_tick(&frame->bar_scale, canvas->pool, NULL, wanted);
+    }
+}
+
+/* As many ticks as leave room between their labels. */
+static void tick_x(const eco_canvas *canvas, eco_frame *frame)
+{
+    eco_scale *scale = &frame->scales[ECO_X];
+    const double width = frame->box.right - frame->box.left;
+    for (int wanted = (int)fmax(width / X_TICK_SPACING + 1, 5); wanted >= 2; wanted--) {
+        eco_scale_tick(scale, canvas->pool, &frame->panel->axes[ECO_X], wanted);
+        double closest = INFINITY, before = -INFINITY;
+        for (int i = 0; i < scale->tick_count; i++)
+            if (scale->ticks[i].label) {
+                const double place = width * eco_scale_share(scale, scale->ticks[i].value);
+                closest = fmin(closest, place - before);
+                before = place;
+            }
+        if (scale->named || closest > eco_tick_label_width(canvas, scale) + 7)
+            return;
+    }
+}
+
+/* How far the last x label reaches past the frame. */
+static double x_overhang(const eco_canvas *canvas, const eco_frame *frame)
+{
+    const eco_scale *scale = &frame->scales[ECO_X];
+    double overhang = 0;
+    for (int i = 0; i < scale->tick_count && !scale->named; i++) {
+        const double half =
+            eco_letter(canvas->typesetter, canvas->pool, scale->ticks[i].label, ECO_TICK_SIZE, INFINITY)
+                .width /
+            2;
+        overhang = fmax(overhang, half - (1 - eco_scale_share(scale, scale->ticks[i].value)) *
+                                             (frame->box.right - frame->box.left));
+    }
+    return overhang;
+}
+
+static void place_columns(eco_plate *plate, const eco_canvas *canvas, double *before, double *after)
+{
+    const int count = plate->figure->panel_count, columns = plate->columns;
+    double spare = plate->width - 2 * EDGE - (columns - 1) * COLUMN_GAP;
+    for (int c = 0; c < columns; c++) {
+        double label = 0;
+        for (int i = c; i < count; i += columns) {
+            const eco_frame *frame = &plate->frames[i];
+            if (frame->panel->is_3d)
+                continue;
+            plate->label_offsets[c] =
+                fmax(plate->label_offsets[c],
+                     eco_tick_label_width(canvas, &frame->scales[ECO_Y]) + 2 * LABEL_GAP + 1);
+            label = fmax(label, label_height(canvas, frame, ECO_Y));
+            after[c] = fmax(after[c], eco_colour_bar_width(canvas, frame));
+        }
+        before[c] = plate->label_offsets[c] + label;
+        spare -= before[c] + after[c];
+    }
+    const double width = fmax(spare / columns, 50);
+    double x = EDGE, overhang = 0;
+    for (int c = 0; c < columns; c++) {
+        for (int i = c; i < count; i += columns) {
+            eco_frame *frame = &plate->frames[i];
+            frame->box.left = x + (frame->panel->is_3d ? 0 : before[c]);
+            frame->box.right = x + before[c] + width;
+            if (!frame->panel->is_3d)
+                tick_x(canvas, frame);
+            if (!frame->panel->is_3d && c == columns - 1)
+                overhang = fmax(overhang, x_overhang(canvas, frame) - after[c]);
+        }
+        x += before[c] + width + after[c] + COLUMN_GAP;
+    }
+    plate->width = ceil(x - COLUMN_GAP + fmax(EDGE, overhang + 2));
+}
+
+static bool shares_x(const eco_plate *plate, int i)
+{
+    if (i + plate->columns >= plate->figure->panel_count)
+        return false;
+    const eco_frame *above = &plate->frames[i], *below = &plate->frames[i + plate->columns];
+    const eco_scale *a = &above->scales[ECO_X], *b = &below->scales[ECO_X];
+    return same_x_label(above->panel, below->panel) && a->lo == b->lo && a->hi == b->hi && a->log == b->log &&
+           !a->named;
+}
+
+static void place_rows(eco_plate *plate, const eco_canvas *canvas)
+{
+    const int count = plate->figure->panel_count;
+    double y = plate->legend.bottom;
+    for (int first = 0; first < count; first += plate->columns) {
+        const int end = first + plate->columns < count ? first + plate->columns : count;
+        double title = 0, bottom = 0;
+        for (int i = first; i < end; i++)
+            title = fmax(title, letter_title(plate, canvas, i).height);
+        y += title > 0 ? title + TITLE_GAP : 0;
+        for (int i = first; i < end; i++) {
+            eco_frame *frame = &plate->frames[i];
+            frame->box.top += y;
+            frame->box.bottom += y;
+            frame->shares_x = shares_x(plate, i);
+            const bool labelled = !frame->shares_x && !frame->panel->is_3d;
+            const double names = frame->scales[ECO_X].named ? ECO_TICK_SIZE : 0;
+            bottom = fmax(bottom, frame->box.bottom + (labelled ? ECO_TICK_SIZE + 2 * LABEL_GAP + names +
+                                                                      label_height(canvas, frame, ECO_X)
+                                                                : 0));
+        }
+        y = bottom + ROW_GAP;
+    }
+    plate->height = ceil(y - ROW_GAP + EDGE);
+}
+
+static void project(const eco_canvas *canvas, eco_frame *frame)
+{
+    const eco_box box = frame->box;
+    if (frame->panel->is_3d) {
+        eco_cube_place(canvas, frame);
+        return;
+    }
+    frame->origin = (eco_spot){box.left, box.bottom};
+    frame->edges[ECO_X] = (eco_spot){box.right - box.left, 0};
+    frame->edges[ECO_Y] = (eco_spot){0, box.top - box.bottom};
+}
+
+bool eco_plate_lay_out(eco_plate *plate, const eco_canvas *canvas, const eco_figure *figure)
+{
+    const int count = figure->panel_count, columns = choose_columns(figure);
+    *plate = (eco_plate){.figure = figure,
+                         .columns = columns,
+                         .width = columns > 1 ? FULL_WIDTH
+                                  : count > 1 ? STACK_WIDTH
+                                              : SINGLE_WIDTH,
+                         .frames = ECO_NEW(canvas->pool, eco_frame, count),
+                         .label_offsets = ECO_NEW(canvas->pool, double, columns)};
+    double *before = ECO_NEW(canvas->pool, double, columns), *after = ECO_NEW(canvas->pool, double, columns);
+    if (eco_pool_failed(canvas->pool))
+        return false;
+    for (int i = 0; i < count; i++)
+        fit_frame(plate, canvas, &plate->frames[i], figure->panels[i]);
+    place_columns(plate, canvas, before, after);
+    plate->legend = (eco_box){EDGE + before[0], EDGE, plate->width - EDGE, 0};
+    plate->legend.bottom =
+        EDGE + eco_draw_legend(&(eco_canvas){NULL, canvas->pool, canvas->typesetter}, figure, plate->legend);
+    place_rows(plate, canvas);
+    plate->height = fmax(plate->height, 2 * EDGE);
+    for (int i = 0; i < count; i++)
+        project(canvas, &plate->frames[i]);
+    return !eco_pool_failed(canvas->pool);
+}
+
+void eco_plate_draw(const eco_plate *plate, const eco_canvas *canvas)
+{
+    cairo_set_line_join(canvas->cr, CAIRO_LINE_JOIN_ROUND);
+    eco_draw_legend(canvas, plate->figure, plate->legend);
+    for (int i = 0; i < plate->figure->panel_count; i++) {
+        const eco_frame *frame = &plate->frames[i];
+        if (frame->panel->is_3d)
+            eco_draw_cube(canvas, frame);
+        else
+            eco_draw_axes(canvas, frame, plate->label_offsets[i % plate->columns]);
+        eco_draw_marks(canvas, frame);
+        eco_draw_point_labels(canvas, frame);
+        if (frame->bar)
+            eco_draw_colour_bar(canvas, frame);
+        const eco_lettering title = letter_title(plate, canvas, i);
+        eco_set_colour(canvas->cr, ECO_BLACK, 1);
+        eco_lettering_draw(canvas->cr, &title, frame->box.left, frame->box.top - TITLE_GAP, 0, 1, false);
+    }
+}

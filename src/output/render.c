@@ -1,0 +1,152 @@
+#include "output/render.h"
+
+#include "ecolag/file.h"
+#include "output/blocks.h"
+#include "output/draw/draw.h"
+
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
+#include <math.h>
+
+static const double DOTS_PER_INCH = 300;
+
+const char *eco_image_ending(eco_image_format format)
+{
+    return format == ECO_SVG ? ".svg" : format == ECO_PDF ? ".pdf" : ".png";
+}
+
+static cairo_status_t add_bytes(void *text, const unsigned char *bytes, unsigned count)
+{
+    eco_text_add_bytes(text, (const char *)bytes, count);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static cairo_surface_t *create_surface(const eco_plate *plate, eco_image_format format, eco_text *bytes)
+{
+    const double scale = DOTS_PER_INCH / 72;
+    if (format == ECO_PNG) {
+        cairo_surface_t *image = cairo_image_surface_create(
+            CAIRO_FORMAT_RGB24, (int)ceil(plate->width * scale), (int)ceil(plate->height * scale));
+        cairo_surface_set_device_scale(image, scale, scale);
+        return image;
+    }
+    if (format == ECO_PDF)
+        return cairo_pdf_surface_create_for_stream(add_bytes, bytes, plate->width, plate->height);
+    cairo_surface_t *surface =
+        cairo_svg_surface_create_for_stream(add_bytes, bytes, plate->width, plate->height);
+    cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
+    return surface;
+}
+
+static eco_status draw(eco_text *bytes, eco_canvas canvas, const eco_figure *figure, eco_image_format format,
+                       eco_error *error)
+{
+    eco_plate plate;
+    if (!eco_plate_lay_out(&plate, &canvas, figure))
+        return eco_no_memory(error);
+    cairo_surface_t *surface = create_surface(&plate, format, bytes);
+    canvas.cr = cairo_create(surface);
+    eco_set_colour(canvas.cr, ECO_WHITE, 1);
+    cairo_paint(canvas.cr);
+    eco_plate_draw(&plate, &canvas);
+    cairo_status_t status = cairo_status(canvas.cr);
+    cairo_destroy(canvas.cr);
+    if (format == ECO_PNG)
+        *bytes = eco_png_encode(bytes->pool, surface, DOTS_PER_INCH);
+    cairo_surface_finish(surface);
+    status = status ? status : cairo_surface_status(surface);
+    cairo_surface_destroy(surface);
+    ECO_REQUIRE(status == CAIRO_STATUS_SUCCESS, error, ECO_FAILED, "cannot draw the figure %s: %s",
+                figure->name, cairo_status_to_string(status));
+    return bytes->length && !eco_pool_failed(canvas.pool) ? eco_pool_check(bytes->pool, error)
+                                                          : eco_no_memory(error);
+}
+
+eco_status eco_figure_render(eco_text *bytes, eco_pool *pool, eco_typesetter *typesetter,
+                             const eco_figure *figure, eco_image_format format, eco_error *error)
+{
+    *bytes = (eco_text){.pool = pool};
+    eco_pool *scratch = eco_pool_create();
+    const eco_status status =
+        typesetter ? draw(bytes, (eco_canvas){NULL, scratch, typesetter}, figure, format, error)
+                   : eco_no_memory(error);
+    eco_pool_free(scratch);
+    return status;
+}
+
+eco_status eco_bytes_save(const eco_text *bytes, const char *path, eco_error *error)
+{
+    eco_file *file;
+    ECO_TRY(eco_file_create(&file, path, error));
+    fwrite(eco_text_string(bytes), 1, bytes->length, eco_file_stream(file));
+    return eco_file_finish(file, ECO_OK, error);
+}
+
+typedef struct {
+    const eco_figure *figure;
+    eco_image_format format;
+    bool saved;
+    const char **drawing; /* or NULL */
+    eco_pool *pool;
+} job;
+
+static eco_status run_job(job *j, eco_typesetter *typesetter, const char *prefix, eco_error *error)
+{
+    eco_text bytes;
+    j->pool = eco_pool_create();
+    ECO_TRY(eco_figure_render(&bytes, j->pool, typesetter, j->figure, j->format, error));
+    if (j->drawing)
+        *j->drawing = bytes.data;
+    if (!j->saved)
+        return ECO_OK;
+    const char *path =
+        eco_pool_format(j->pool, "%s%s%s", prefix, j->figure->name, eco_image_ending(j->format));
+    ECO_TRY(path ? eco_bytes_save(&bytes, path, error) : eco_no_memory(error));
+    if (!j->drawing)
+        eco_pool_release(j->pool, bytes.data);
+    return ECO_OK;
+}
+
+static eco_status run_jobs(job *jobs, int count, const char *prefix, const eco_context *context,
+                           eco_error *error)
+{
+    enum { MOST_THREADS = 4 }; /* each loads its own fonts and holds a page of pixels */
+    const int wanted = eco_thread_count(context) < count ? eco_thread_count(context) : count;
+    eco_status status = ECO_OK;
+#pragma omp parallel num_threads(wanted < MOST_THREADS ? wanted : MOST_THREADS)
+    {
+        eco_typesetter *typesetter = eco_typesetter_create();
+#pragma omp for schedule(dynamic) nowait
+        for (int i = 0; i < count; i++) {
+            eco_error own;
+            eco_status outcome = eco_check_stop(context, &own);
+            outcome = outcome == ECO_OK ? run_job(&jobs[i], typesetter, prefix, &own) : outcome;
+#pragma omp critical(eco_render)
+            if (outcome != ECO_OK && status == ECO_OK)
+                status = eco_fail(error, outcome, "%s", own.message);
+        }
+        eco_typesetter_free(typesetter);
+    }
+    return status;
+}
+
+eco_status eco_doc_render(const eco_document *doc, unsigned formats, const char *prefix, eco_pool *pool,
+                          const char **drawings, const eco_context *context, eco_error *error)
+{
+    const int figures = eco_document_figure_count(doc);
+    job *jobs = ECO_NEW(pool, job, figures * ECO_IMAGE_FORMATS);
+    if (!jobs)
+        return eco_no_memory(error);
+    int count = 0;
+    for (int format = ECO_IMAGE_FORMATS - 1; format >= 0; format--) /* the slowest first */
+        for (int i = 0; i < figures; i++) {
+            const job j = {eco_doc_figure_at(doc, i), (eco_image_format)format, formats >> format & 1,
+                           drawings && format == ECO_SVG ? &drawings[i] : NULL, NULL};
+            if (j.saved || j.drawing)
+                jobs[count++] = j;
+        }
+    const eco_status status = count ? run_jobs(jobs, count, prefix, context, error) : ECO_OK;
+    for (int i = 0; i < count; i++)
+        eco_pool_adopt(pool, jobs[i].pool);
+    return status;
+}

@@ -1,0 +1,23 @@
+/* Figures as files. */
+#ifndef ECO_OUTPUT_RENDER_H
+#define ECO_OUTPUT_RENDER_H
+
+#include "output/draw/lettering.h"
+#include "output/scene.h"
+
+typedef enum { ECO_SVG, ECO_PDF, ECO_PNG, ECO_IMAGE_FORMATS } eco_image_format;
+
+const char *eco_image_ending(eco_image_format format);
+
+/* The bytes of one figure in one format, in `pool`. */
+eco_status eco_figure_render(eco_text *bytes, eco_pool *pool, eco_typesetter *typesetter,
+                             const eco_figure *figure, eco_image_format format, eco_error *error);
+
+eco_status eco_bytes_save(const eco_text *bytes, const char *path, eco_error *error);
+
+/* Draws every figure, side by side on the threads. Those `formats` (a bit for each) are saved as
+ * PREFIXNAME.ENDING. If `drawings` is not NULL it receives each SVG, in `pool`. */
+eco_status eco_doc_render(const eco_document *doc, unsigned formats, const char *prefix, eco_pool *pool,
+                          const char **drawings, const eco_context *context, eco_error *error);
+
+#endif

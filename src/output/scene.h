@@ -1,0 +1,72 @@
+/* The inside of a figure. */
+#ifndef ECO_OUTPUT_SCENE_H
+#define ECO_OUTPUT_SCENE_H
+
+#include "output/figure.h"
+
+/* In the order of drawing, from the lowest layer up. */
+typedef enum {
+    ECO_MARKS_CLASSES,
+    ECO_MARKS_HEAT,
+    ECO_MARKS_STRIP,
+    ECO_MARKS_AREA,
+    ECO_MARKS_BARS,
+    ECO_MARKS_RULE,
+    ECO_MARKS_DOTS,
+    ECO_MARKS_LINE,
+    ECO_MARKS_MARKERS,
+    ECO_MARKS_TEXT,
+    ECO_MARKS_KINDS
+} eco_marks_kind;
+
+typedef struct {
+    eco_marks_kind kind;
+    eco_pen pen;
+    int count;
+    double *at[3];      /* coordinates by axis; a rule or strip has only those of its own axis */
+    eco_axis_name axis; /* of a rule or strip, or that on which bars stand */
+    double width;       /* of bars */
+    const char *text;   /* a point's label, free text, or the label of a colour bar */
+    eco_grid grid;
+    eco_colour *cells; /* ECO_CLEAR where there is none */
+    double lo, hi;     /* the ends of a colour bar */
+    bool diverging;
+} eco_marks;
+
+enum { ECO_CLEAR = 0x1000000 };
+
+typedef struct {
+    const char *label;
+    double lo, hi;             /* as the caller fixed them, or NaN */
+    double reach_lo, reach_hi; /* from eco_panel_include, or NaN */
+    bool log;
+    const char **names;
+    int name_count;
+} eco_axis;
+
+struct eco_panel {
+    eco_figure *figure;
+    const char *title;
+    eco_axis axes[3];
+    bool is_3d;
+    eco_marks *marks;
+    int marks_count;
+};
+
+typedef struct {
+    eco_key_kind kind;
+    eco_pen pen;
+} eco_key;
+
+struct eco_figure {
+    eco_pool *pool;
+    const char *name;
+    eco_panel **panels;
+    eco_key *keys;
+    int panel_count, key_count, columns;
+};
+
+/* The colour at `fraction` of a colour bar. */
+eco_colour eco_heat_colour(double fraction, bool diverging);
+
+#endif
