@@ -51,6 +51,9 @@ const eco_symbol *eco_symbol_written(const char *text, size_t length);
 const char *eco_symbol_script(const char *text, size_t length, bool raised);
 const char *eco_symbol_unscript(const char *text, size_t length, bool *raised);
 
+/* A node's text, or the character that Unicode has for it in its face. */
+const char *eco_maths_glyph(const eco_maths *node);
+
 /* Takes any UTF-8 and always gives a row. */
 const eco_maths *eco_maths_read(eco_pool *pool, const char *tex);
 

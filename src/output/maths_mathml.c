@@ -25,14 +25,8 @@ static void write_token(eco_text *out, const char *tag, const char *attributes, 
 
 static void write_letter(eco_text *out, const eco_maths *node)
 {
-    static const char *const blackboard[] = {"Rℝ", "Cℂ", "Nℕ", "Zℤ", "Qℚ", "Pℙ", "E𝔼"};
-    static const char *const calligraphic[] = {"Rℛ", "Lℒ", "Fℱ", "V𝒱", "O𝒪", "N𝒩", "C𝒞"};
-    const char *text = node->text;
+    const char *text = eco_maths_glyph(node);
     const bool single = !text[eco_character_size(text)];
-    for (int i = 0; single && node->face >= ECO_CALLIGRAPHIC && i < ECO_COUNT(blackboard); i++) {
-        const char *pair = node->face == ECO_BLACKBOARD ? blackboard[i] : calligraphic[i];
-        text = pair[0] == node->text[0] ? pair + 1 : text;
-    }
     write_token(out, "mi",
                 node->face == ECO_BOLD     ? " mathvariant=\"normal\" class=\"bold\""
                 : node->face != ECO_ITALIC ? " mathvariant=\"normal\""
@@ -66,12 +60,26 @@ static void write_element(eco_text *out, const char *tag, const eco_maths *node)
     eco_text_format(out, "</%s>", tag);
 }
 
+/* A prime stands high by itself, and is tiny as a script. */
+static void write_scripts(eco_text *out, const eco_maths *node)
+{
+    bool primes = node->third != NULL;
+    for (const eco_maths *mark = primes ? node->third->first : NULL; mark; mark = mark->next)
+        primes &= strcmp(mark->text, "′") == 0;
+    write_element(out,
+                  primes && !node->second ? "mrow"
+                  : !node->third          ? "msub"
+                  : node->second          ? "msubsup"
+                                          : "msup",
+                  node);
+}
+
 static void write_accent(eco_text *out, const eco_maths *node)
 {
     const char *name = node->command;
     eco_text_add(out, "<mover accent=\"true\">");
     write_node(out, node->first);
-    write_token(out, "mo", " stretchy=\"false\"",
+    write_token(out, "mo", " stretchy=\"false\" class=\"accent\"",
                 strstr(name, "ddot")    ? "¨"
                 : strstr(name, "dot")   ? "˙"
                 : strstr(name, "hat")   ? "ˆ"
@@ -112,7 +120,10 @@ static void write_node(eco_text *out, const eco_maths *node)
     case ECO_MATHS_BINARY:
     case ECO_MATHS_RELATION: write_token(out, "mo", " form=\"infix\" stretchy=\"false\"", node->text); break;
     case ECO_MATHS_PUNCTUATION:
-    case ECO_MATHS_LARGE: write_token(out, "mo", "", node->text); break;
+    case ECO_MATHS_LARGE: /* some fonts lose the limits of a large integral sign */
+        write_token(out, "mo", strcmp(node->text, "∫") == 0 ? " largeop=\"false\" class=\"integral\"" : "",
+                    node->text);
+        break;
     case ECO_MATHS_OPEN:
     case ECO_MATHS_CLOSE:
         write_token(out, "mo", " stretchy=\"false\" lspace=\"0\" rspace=\"0\"", node->text);
@@ -126,9 +137,7 @@ static void write_node(eco_text *out, const eco_maths *node)
     case ECO_MATHS_FRACTION: write_element(out, "mfrac", node); break;
     case ECO_MATHS_ROOT: write_element(out, "msqrt", node); break;
     case ECO_MATHS_ACCENT: write_accent(out, node); break;
-    case ECO_MATHS_SCRIPT:
-        write_element(out, !node->third ? "msub" : node->second ? "msubsup" : "msup", node);
-        break;
+    case ECO_MATHS_SCRIPT: write_scripts(out, node); break;
     case ECO_MATHS_FENCE:
         eco_text_add(out, "<mrow>");
         write_token(out, "mo", "", node->second->text);

@@ -126,7 +126,7 @@ static bool write_node(eco_text *out, const eco_maths *node, bool tight)
         eco_text_add(out, node->third->text);
         break;
     case ECO_MATHS_MATRIX: write_matrix(out, node); break;
-    default: eco_text_add(out, node->text);
+    default: eco_text_add(out, eco_maths_glyph(node));
     }
     return open;
 }
@@ -149,8 +149,11 @@ static bool factor_follows(const eco_maths *node)
 
 static void write_row(eco_text *out, const eco_maths *from, const eco_maths *to, bool tight)
 {
+    bool binds = false; /* what came before would seem to take only a numerator */
     for (const eco_maths *node = from; node && node != to; node = node->next) {
-        const bool brackets = node->kind == ECO_MATHS_FRACTION && factor_follows(node);
+        const bool brackets = node->kind == ECO_MATHS_FRACTION && (binds || factor_follows(node));
+        binds = node->kind == ECO_MATHS_FUNCTION || strcmp(node->text, "/") == 0 ||
+                (binds && node->kind == ECO_MATHS_SPACE);
         eco_text_add(out, brackets ? "(" : "");
         const bool open = write_node(out, node, tight);
         eco_text_add(out, brackets ? ")" : "");

@@ -9,6 +9,7 @@ static const char *const eco_page_style[] = {
     "font:1.125rem/1.5 'STIX Two Text',STIX,Cambria,'Times New Roman',serif}",
     "math{font-family:'STIX Two Math','STIX Math','Cambria Math','Latin Modern Math',math}",
     "mi.name{font-style:italic;font-family:'STIX Two Text',STIX,Cambria,serif}mi.bold{font-weight:bold}",
+    "mo.accent{padding:0 0 .1em .2em}mo.integral{font-size:1.3em;padding-right:.1em}",
     "main{max-width:52rem;margin:0 auto;padding:2rem 1.1rem 4rem}",
     "h1{font-size:2rem;line-height:1.2;margin:0 0 .8rem}",
     "h2{font-size:1.45rem;margin:2.4rem 0 .7rem;padding-bottom:.2rem;border-bottom:1px solid var(--rule)}",

@@ -221,6 +221,18 @@ const char *eco_symbol_unscript(const char *text, size_t length, bool *raised)
     return NULL;
 }
 
+const char *eco_maths_glyph(const eco_maths *node)
+{
+    static const char *const blackboard[] = {"Rℝ", "Cℂ", "Nℕ", "Zℤ"}, *const calligraphic[] = {"Rℛ", "Lℒ",
+                                                                                               "Fℱ", "Hℋ"};
+    for (int i = 0; node->face >= ECO_CALLIGRAPHIC && i < ECO_COUNT(blackboard); i++) {
+        const char *pair = node->face == ECO_BLACKBOARD ? blackboard[i] : calligraphic[i];
+        if (spells(node->text, pair, 1))
+            return pair + 1;
+    }
+    return node->text;
+}
+
 size_t eco_character_size(const char *text)
 {
     size_t size = *text ? 1 : 0;

@@ -20,7 +20,7 @@ static eco_spot corner(const eco_frame *frame, const double shares[3])
 static eco_lettering letter_axis(const eco_canvas *canvas, const eco_frame *frame, int axis, double size)
 {
     return eco_letter(canvas->typesetter, canvas->pool, frame->panel->axes[axis].label, ECO_LABEL_SIZE,
-                      0.95 * size * hypot(EDGES[axis].x, EDGES[axis].y));
+                      1.05 * size);
 }
 
 void eco_cube_place(const eco_canvas *canvas, eco_frame *frame)

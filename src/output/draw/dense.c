@@ -203,7 +203,7 @@ void eco_draw_dots(const eco_canvas *canvas, const eco_frame *frame, const eco_m
         cairo_stroke(canvas->cr);
     } else {
         cairo_new_path(canvas->cr);
-        paint_dots(canvas, box, size, hits, marks->pen, 0.6 * width);
+        paint_dots(canvas, box, size, hits, marks->pen, 0.5 * width);
     }
     eco_pool_release(canvas->pool, hits);
 }

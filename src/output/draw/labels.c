@@ -82,8 +82,28 @@ typedef struct {
     int ring;
 } berth;
 
-static berth find_berth(const ink_map *map, eco_spot spot, double radius, const eco_lettering *text,
-                        bool centred)
+static double distance_to(eco_box box, eco_spot spot)
+{
+    return hypot(fmax(fmax(box.left - spot.x, spot.x - box.right), 0),
+                 fmax(fmax(box.top - spot.y, spot.y - box.bottom), 0));
+}
+
+/* Whether a reader could take a label in `box` for that of another point than `own`. */
+static bool misleads(const eco_frame *frame, eco_box box, eco_spot own)
+{
+    const double reach = distance_to(box, own) + CLEARANCE;
+    for (int i = 0; i < frame->panel->marks_count; i++) {
+        const eco_marks *marks = &frame->panel->marks[i];
+        const eco_spot other =
+            marks->kind == ECO_MARKS_MARKERS && marks->text ? eco_frame_spot(frame, marks, 0) : own;
+        if (hypot(other.x - own.x, other.y - own.y) > CLEARANCE && distance_to(box, other) < reach)
+            return true;
+    }
+    return false;
+}
+
+static berth find_berth(const ink_map *map, const eco_frame *frame, eco_spot spot, double radius,
+                        const eco_lettering *text, bool centred)
 {
     /* In twelfths of a turn from the right; above and to the right reads best. */
     static const int order[DIRECTIONS] = {2, 4, 3, 1, 5, 10, 8, 9, 0, 6, 11, 7};
@@ -104,6 +124,8 @@ static berth find_berth(const ink_map *map, eco_spot spot, double radius, const 
                 !eco_box_holds(map->box, (eco_spot){box.right, box.bottom}, -1))
                 continue;
             b.cost = cover(map, box, 0) + RING_COST * (ring + centred);
+            if (b.cost < best.cost && ring == 0 && !centred && misleads(frame, box, spot))
+                b.cost += 3 * RING_COST;
             best = b.cost < best.cost ? b : best;
         }
     return best;
@@ -120,7 +142,7 @@ static void draw_label(const eco_canvas *canvas, const ink_map *map, const eco_f
     const double radius = centred ? 0 : eco_marker_radius(marks->pen) + 1;
     const eco_lettering text = eco_letter(canvas->typesetter, canvas->pool, marks->text, ECO_TICK_SIZE,
                                           (map->box.right - map->box.left) / 2);
-    const berth b = find_berth(map, spot, radius, &text, centred);
+    const berth b = find_berth(map, frame, spot, radius, &text, centred);
     if (isinf(b.cost)) /* no label is better than two on top of each other */
         return;
     const eco_box box = around(b.centre, text.width / 2, 0.45 * text.height);

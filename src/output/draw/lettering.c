@@ -220,7 +220,7 @@ static void set_maths(compositor *c, const eco_maths *node)
         break;
     default:
         c->x += gap;
-        set_word(c, strcmp(node->text, "-") == 0 ? "−" : node->text, node->face == ECO_ITALIC);
+        set_word(c, strcmp(node->text, "-") == 0 ? "−" : eco_maths_glyph(node), node->face == ECO_ITALIC);
         c->x += gap + (node->kind == ECO_MATHS_PUNCTUATION && c->scale == 1 ? THIN_SPACE : 0);
     }
 }

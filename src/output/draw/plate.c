@@ -35,7 +35,7 @@ static double panel_height(const eco_plate *plate, const eco_panel *panel)
     const int count = plate->figure->panel_count;
     const double cell = plate->width / plate->columns;
     if (panel->is_3d)
-        return fmin(0.86 * cell, 300);
+        return fmin(0.74 * cell, 290);
     if (panel->axes[ECO_Y].names)
         return fmin(NAME_SPACING * panel->axes[ECO_Y].name_count + 16, 1600);
     if (plate->columns > 1)
@@ -83,6 +83,24 @@ static void fit_frame(const eco_plate *plate, const eco_canvas *canvas, eco_fram
     if (frame->bar) {
         frame->bar_scale = (eco_scale){.lo = frame->bar->lo, .hi = frame->bar->hi};
         eco_scale_tick(&frame->bar_scale, canvas->pool, NULL, wanted);
+    }
+}
+
+/* Panels in a column that show nearly the same stretch of one quantity get exactly the same. */
+static void align_ranges(const eco_plate *plate)
+{
+    const int count = plate->figure->panel_count, columns = plate->columns;
+    for (int k = 0; k < 2 * (count - columns); k++) { /* down the columns, and up again */
+        const int i = k < count - columns ? k : 2 * (count - columns) - 1 - k;
+        eco_frame *above = &plate->frames[i], *below = &plate->frames[i + columns];
+        eco_scale *a = &above->scales[ECO_X], *b = &below->scales[ECO_X];
+        const double lo = fmin(a->lo, b->lo), hi = fmax(a->hi, b->hi);
+        const bool fixed = !isnan(above->panel->axes[ECO_X].hi) || !isnan(below->panel->axes[ECO_X].hi);
+        if (!fixed && same_x_label(above->panel, below->panel) && a->log == b->log && !a->named &&
+            !b->named && fmin(a->hi, b->hi) - fmax(a->lo, b->lo) > 0.8 * (hi - lo)) {
+            a->lo = b->lo = lo;
+            a->hi = b->hi = hi;
+        }
     }
 }
 
@@ -220,6 +238,7 @@ bool eco_plate_lay_out(eco_plate *plate, const eco_canvas *canvas, const eco_fig
         return false;
     for (int i = 0; i < count; i++)
         fit_frame(plate, canvas, &plate->frames[i], figure->panels[i]);
+    align_ranges(plate);
     place_columns(plate, canvas, before, after);
     plate->legend = (eco_box){EDGE + before[0], EDGE, plate->width - EDGE, 0};
     plate->legend.bottom =
