@@ -1,6 +1,6 @@
 #include "ecolag/simulate.h"
-#include "cli.h"
 #include "ecolag/file.h"
+#include "present.h"
 
 #include <stdlib.h>
 
@@ -61,20 +61,41 @@ static eco_status write_table(cli_call *call, const eco_simulate_options *option
     return eco_file_finish(file, status, &call->error);
 }
 
+/* A figure needs its own rows, as close as the curves bend. The table's run has given the warnings. */
+static eco_status draw(cli_call *call, const request *asked, eco_document *document)
+{
+    eco_simulate_options options = asked->options;
+    eco_context quiet = call->context;
+    options.every = 0;
+    quiet.warn = NULL;
+    eco_trajectory *trajectory;
+    eco_status status = eco_trajectory_find(&trajectory, call->model, &options, &quiet, &call->error);
+    if (status == ECO_OK)
+        status =
+            eco_trajectory_describe(document, trajectory, asked->columns, asked->column_count, &call->error);
+    eco_trajectory_free(trajectory);
+    return status;
+}
+
 static eco_status run(cli_call *call)
 {
     const size_t columns = (size_t)eco_simulate_column_count(call->model);
     request asked = {.options = eco_simulate_defaults(),
                      .starts = calloc(((size_t)call->given_count + 1) * columns, sizeof(double)),
                      .columns = calloc(columns, sizeof(int))};
+    eco_document *document = NULL;
     eco_status status = asked.starts && asked.columns
                             ? read_request(call, &asked)
                             : eco_fail(&call->error, ECO_NO_MEMORY, "out of memory");
     if (status == ECO_OK)
+        status = cli_plot_document(call, &document);
+    if (status == ECO_OK)
         status = write_table(call, &asked.options);
+    if (status == ECO_OK && document)
+        status = draw(call, &asked, document);
     free(asked.starts);
     free(asked.columns);
-    return status;
+    return cli_plot(call, document, status);
 }
 
 static const cli_option options[] = {

@@ -2,6 +2,7 @@
 #ifndef ECOLAG_SIMULATE_H
 #define ECOLAG_SIMULATE_H
 
+#include "ecolag/document.h"
 #include "ecolag/model.h"
 
 typedef struct {
@@ -64,5 +65,9 @@ ECO_API eco_status eco_trajectory_find(eco_trajectory **result, const eco_model 
                                        const eco_simulate_options *options, const eco_context *context,
                                        eco_error *error);
 ECO_API void eco_trajectory_free(eco_trajectory *trajectory);
+
+/* Adds the figures `series`, `portrait` and `portrait-3d` of some columns, or with `count` 0 of all. */
+ECO_API eco_status eco_trajectory_describe(eco_document *document, const eco_trajectory *trajectory,
+                                           const int *columns, int count, eco_error *error);
 
 #endif

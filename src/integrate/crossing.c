@@ -39,13 +39,18 @@ static int lowest(const double *values, int count)
 }
 
 /* The Illinois method on a margin that is negative at the right end, with every third step a bisection. */
-static bracket refine(const eco_crossing *search, bracket span, double resolution)
+static bracket refine(const eco_crossing *search, bracket span)
 {
+    const double finest =
+        DBL_EPSILON * DBL_EPSILON * (span.after - span.before); /* for a crossing at t = 0 */
     double *left = search->work, *right = left + search->count, *probe = right + search->count;
     search->margins(search->user, span.before, left);
     search->margins(search->user, span.after, right);
     double left_weight = 1, right_weight = 1;
-    for (int k = 0; k < MOST_REFINEMENTS && span.after - span.before > resolution; k++) {
+    for (int k = 0; k < MOST_REFINEMENTS; k++) {
+        const double resolution = 2 * DBL_EPSILON * fmax(fabs(span.before), fabs(span.after)) + finest;
+        if (span.after - span.before <= resolution)
+            break;
         const int i = lowest(right, search->count);
         const double a = i < 0 ? NAN : left[i] * left_weight, b = i < 0 ? NAN : right[i] * right_weight;
         const double fraction = k % 3 == 2 || !(a >= 0) || !isfinite(a - b) ? 0.5 : a / (a - b);
@@ -82,8 +87,7 @@ static bool scan(eco_crossing *search, double from, double to, double resolution
     }
     for (int k = 1; k < ECO_CROSSING_SAMPLES; k++)
         if (times[k] > from && lowest(search->work + k * search->count, search->count) >= 0) {
-            const double local = 2 * DBL_EPSILON * fmax(fabs(times[k - 1]), fabs(times[k]));
-            *found = refine(search, (bracket){times[k - 1], times[k]}, local);
+            *found = refine(search, (bracket){times[k - 1], times[k]});
             return true;
         }
     return false;

@@ -28,12 +28,18 @@ ECO_STAGE_FUNCTION void cruise_lags(const eco_cruise *cruise, const eco_past *pa
     }
 }
 
-ECO_STAGE_FUNCTION bool cruise_within(const eco_cruise *cruise, int n, const double *z)
+/* A state that turns within the step stays on the near side of its first tangent. */
+ECO_STAGE_FUNCTION bool cruise_within(const eco_cruise *cruise, int n, double h, const double *y,
+                                      const double *z, const double *k)
 {
     bool within = true;
     ECO_UNROLL_STATES
-    for (int i = 0; i < n; i++)
-        within = within && z[i] >= cruise->lo[i] && z[i] <= cruise->hi[i];
+    for (int i = 0; i < n; i++) {
+        const double reach = y[i] + h * k[i];
+        within = within && z[i] >= cruise->lo[i] && z[i] <= cruise->hi[i] &&
+                 ((reach >= cruise->lo[i] && reach <= cruise->hi[i]) ||
+                  (k[i] < 0) == (k[(ECO_DOPRI_STAGES - 1) * n + i] < 0));
+    }
     return within;
 }
 
@@ -62,7 +68,7 @@ ECO_STAGE_FUNCTION void cruise_loop(eco_cruise *cruise, const CRUISE_SYSTEM *sys
             CRUISE_RATES(cruise->registers, moving, k + stage * n);
         }
         const double square = eco_stage_error(n, h, y, z, k, cruise->least, cruise->rtol);
-        if (!(square < INFINITY) || !cruise_within(cruise, n, z))
+        if (!(square < INFINITY) || !cruise_within(cruise, n, h, y, z, k))
             break;
         proposed = h * eco_stage_factor(square);
         if (square > 1)

@@ -5,9 +5,9 @@
 
 enum { LOOK_AHEAD_STEPS = 4096, DRIVEN_BUDGET = 48, CHATTER_TOLERATED = 8 };
 
-/* A step is cut this share of the tolerance past the crossing, so that guards which describe one surface,
- * but round differently, are thrown together. */
-static const double OVERSHOOT = 0.01;
+/* A step is cut this share of itself past the crossing, so that guards which describe one surface, but round
+ * differently, are thrown together. */
+static const double OVERSHOOT = 1e-12;
 
 /* Switches that follow each other within this share of a step, again and again, are spaced out to it. */
 static const double CHATTER_SPACING = 1e-5;
@@ -93,7 +93,7 @@ double eco_events_locate(eco_solver *solver, double t1)
     if (crossing == INFINITY)
         return INFINITY;
     const double soonest = t + (solver->chatter > CHATTER_TOLERATED ? CHATTER_SPACING * h : 0);
-    const double past = fmin(OVERSHOOT * solver->run.rtol, 1e-10) * h + 4 * DBL_EPSILON * fabs(crossing);
+    const double past = fmin(OVERSHOOT, solver->run.rtol) * h + 4 * DBL_EPSILON * fabs(crossing);
     const double cut = fmin(fmax(crossing + past, soonest), t1);
     eco_piece *piece = eco_past_last(&solver->past);
     eco_piece_cut(piece, solver->n, cut);

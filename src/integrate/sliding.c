@@ -3,6 +3,9 @@
 #include "base/linear.h"
 #include "integrate/stepper.h"
 
+/* Far above rounding, and far below the angle between two different surfaces. */
+static const double PARALLEL = 1e-8;
+
 static void swap_side(eco_solver *solver, int surface)
 {
     eco_watch *driven = &solver->driven;
@@ -72,29 +75,49 @@ void eco_sliding_rates(eco_solver *solver, double *f)
     }
 }
 
-/* The switches thrown together form one surface, if the flow on their new side points back. */
+/* A switch thrown just now whose new side sends the solution back, or -1. */
+static int find_lead(eco_solver *solver, const double *modes_before)
+{
+    const eco_watch *driven = &solver->driven;
+    eco_sliding_rates(solver, solver->work);
+    const double *speeds = guard_speeds(solver, solver->work, true);
+    for (int s = 0; s < solver->system->driven.count; s++)
+        if (solver->system->driven.items[s].effect == ECO_EFFECT_JUMP && driven->surface[s] < 0 &&
+            (driven->modes[s] - modes_before[s]) * speeds[s] < 0)
+            return s;
+    return -1;
+}
+
+/* Each guard's speed along a direction without pattern; `which` chooses one. */
+static void probe_guards(eco_solver *solver, int which, double *speeds)
+{
+    const int n = solver->system->model->state_count;
+    for (int i = 0; i < n; i++)
+        solver->work[i] = sin((i + 1.0) * (which + 1.7)) * (solver->y[i] != 0 ? solver->y[i] : 1);
+    memcpy(speeds, guard_speeds(solver, solver->work, false),
+           (size_t)solver->system->driven.count * sizeof *speeds);
+}
+
+/* Switches thrown together form one surface where their guards are parallel, as x > c and x / c < 1 are. */
 void eco_sliding_capture(eco_solver *solver, const double *modes_before)
 {
     eco_sliding *sliding = &solver->sliding;
     eco_watch *driven = &solver->driven;
-    const eco_switches *switches = &solver->system->driven;
-    if (sliding->count == ECO_MAX_SURFACES)
-        return;
-    eco_sliding_rates(solver, solver->work);
-    const double *speeds = guard_speeds(solver, solver->work, true);
-    int lead = -1;
-    for (int s = 0; s < switches->count && lead < 0; s++)
-        if (switches->items[s].effect == ECO_EFFECT_JUMP &&
-            (driven->modes[s] - modes_before[s]) * speeds[s] < 0)
-            lead = s;
-    if (lead < 0)
-        return;
-    for (int s = 0; s < switches->count; s++)
-        if (driven->modes[s] != modes_before[s]) {
-            driven->surface[s] = sliding->count;
-            sliding->other[s] = modes_before[s];
+    const int count = solver->system->driven.count;
+    double *first = driven->work, *second = first + count;
+    for (int lead; sliding->count < ECO_MAX_SURFACES && (lead = find_lead(solver, modes_before)) >= 0;) {
+        probe_guards(solver, 0, first);
+        probe_guards(solver, 1, second);
+        for (int s = 0; s < count; s++) {
+            const double a = first[s] * second[lead], b = second[s] * first[lead];
+            const bool parallel = s == lead || (a != 0 && fabs(a - b) <= PARALLEL * fabs(a));
+            if (parallel && driven->surface[s] < 0 && driven->modes[s] != modes_before[s]) {
+                driven->surface[s] = sliding->count;
+                sliding->other[s] = modes_before[s];
+            }
         }
-    sliding->leads[sliding->count++] = lead;
+        sliding->leads[sliding->count++] = lead;
+    }
 }
 
 /* The guard has drifted a little while it was held, and may start on the wrong side. */

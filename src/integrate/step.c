@@ -6,7 +6,7 @@
 enum {
     SUSPECT_ROUNDING = 2, /* rejections in a row after which the rounding error is looked at */
     FORCE_EDGE = 4,       /* ... after which a population within its tolerance of 0 is set to 0 */
-    PACE_ATTEMPTS = 1 << 19
+    PACE_ATTEMPTS = 1 << 17
 };
 
 /* A state that leaves 0 like a high power of t has no relative accuracy in its first step, however short.
@@ -15,6 +15,9 @@ static const double BIRTH = 1e-9;
 
 /* A run that would take more steps than this, hours at best, counts as stalled. */
 static const double HOPELESS_STEPS = 1e11;
+
+/* The same where switches are thrown ever faster, which no later stretch will make up for. */
+static const double HOPELESS_CHATTER = 1e6;
 
 /* The step over which the fastest state changes by a hundredth, at most; error control does the rest. */
 static double first_step(const eco_solver *solver, double end)
@@ -40,8 +43,10 @@ static eco_status check_budget(eco_solver *solver, double end, eco_error *error)
         return ECO_OK;
     const double pace =
         (solver->t - solver->checkpoint_time) / (double)(attempts - solver->checkpoint_attempts);
-    const bool hopeless =
-        end < INFINITY && end - solver->t > HOPELESS_STEPS * pace && pace < 1.5 * solver->pace;
+    const bool chatters =
+        solver->tally.events > attempts / 4 && (pace < 0.8 * solver->pace || solver->chatter > 0);
+    const bool hopeless = end < INFINITY && pace < 1.5 * solver->pace &&
+                          end - solver->t > (chatters ? HOPELESS_CHATTER : HOPELESS_STEPS) * pace;
     solver->checkpoint_attempts = attempts;
     solver->checkpoint_time = solver->t;
     solver->pace = pace;
@@ -50,8 +55,7 @@ static eco_status check_budget(eco_solver *solver, double end, eco_error *error)
     solver->tally.ending = ECO_STALLED;
     return eco_fail(error, ECO_FAILED, "at t = %s the steps are only %s long%s, so t = %s is out of reach",
                     eco_rounded(solver->t, 7).text, eco_rounded(pace, 2).text,
-                    solver->tally.events > attempts / 10 ? ", because a switch is thrown ever faster" : "",
-                    eco_rounded(end, 7).text);
+                    chatters ? ", because a switch is thrown ever faster" : "", eco_rounded(end, 7).text);
 }
 
 static eco_status refresh(eco_solver *solver, eco_error *error)

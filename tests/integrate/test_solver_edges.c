@@ -1,0 +1,146 @@
+/* Switches, sliding, and populations near zero or infinity. */
+#include "solving.h"
+
+#include "base/text.h"
+
+TEST(short_pulses_are_not_missed)
+{
+    check_close(final("x' = 1000*heav(t - 50)*heav(50.001 - t)\nx(0) = 1", 1000), 2, 1e-9);
+    check_close(final("x' = 1000*(mod(t, 1) < 0.001)\nx(0) = 1", 100), 101, 1e-9);
+    check_close(final("x' = heav(sin(t) - 0.999999)\nx(0) = 0", 1000), 159 * 2 * acos(0.999999), 1e-9);
+    check_close(final("y' = 1\nx' = ((y - 50)^2 < 1e-6)\nx(0) = 0, y(0) = 0", 1000), 0.002, 1e-6);
+    check_close(final("x' = tanh(1000*(t - 50)) - tanh(1000*(t - 50.1))\nx(0) = 1", 1000), 1.2, 1e-9);
+}
+
+TEST(bells_of_any_width_and_place_are_felt)
+{
+    uint64_t seed = 3;
+    eco_pool *pool = eco_pool_create();
+    for (int k = 0; k < 30; k++) {
+        const double width = pow(10, test_uniform(&seed, -4, 0)), at = test_uniform(&seed, 10, 900);
+        const char *text =
+            eco_pool_format(pool, "x' = exp(-((t - %.17g)/w)^2)/w\nw = %.17g\nx(0) = 1", at, width);
+        check_close(final(text, 1000), 1 + sqrt(ECO_PI), 1e-8);
+    }
+    eco_pool_free(pool);
+}
+
+TEST(switches_keep_full_accuracy)
+{
+    check_close(final("x' = abs(sin(t))\nx(0) = 0", 10 * ECO_PI), 20, 1e-9);
+    check_close(final("x' = min(x, 2)\nx(0) = 1", 3), 2 + 2 * (3 - log(2)), 1e-9);
+    check_close(final("x' = floor(x)\nx(0) = 1", 2), 4 + 4 * (2 - 11. / 6), 1e-10);
+    check_close(final("y' = -1\nx' = sqrt(max(y, 0))\nx(0) = 0, y(0) = 1\nrange y = -inf .. inf", 2), 2. / 3,
+                1e-8);
+    check_near(final("x' = -sign(x(t - 1))\nx(0) = 1", 100.5), 0.5, 1e-9);
+}
+
+TEST(solutions_slide_along_a_switch_and_leave_it)
+{
+    const outcome held = solve("x' = 0.5 - sign(x)\nx(0) = 1\nrange x = -inf .. inf", 1000, (eco_run){0});
+    check_near(held.last, 0, 1e-10);
+    check(held.tally.steps < 100);
+    check_close(final("x' = t/10 - sign(x)\nx(0) = 1", 20), 5, 1e-9);
+    /* The catch at a threshold stock is the stock's growth there, under two spellings of the threshold. */
+    check_close(final("x' = x*(1 - x) - heav(x - 0.5)\nc' = heav(x/0.5 - 1)\nx(0) = 0.5, c(0) = 0", 100), 25,
+                1e-9);
+    check_close(final("y' = 1 - 3*heav(y - 2)\nx' = y - 5*heav(x - 1)\nc' = heav(x - 1) + heav(y - 2)\n"
+                      "x(0) = 1, y(0) = 2, c(0) = 0",
+                      30),
+                30 * (2. / 5 + 1. / 3), 1e-9);
+}
+
+/* Under dry friction each swing loses twice the friction, until the spring can no longer move the mass. */
+TEST(dry_friction_stops_an_oscillator)
+{
+    check_near(final("v' = -x - 0.3*sign(v)\nx' = v\nx(0) = 2, v(0) = 0", 50), -0.2, 1e-8);
+}
+
+TEST(tiny_populations_keep_their_digits)
+{
+    check_close(final("x' = -x\nx(0) = 1", 600), exp(-600), 1e-7);
+    check_close(final("x' = (t - 30)*x\nx(0) = 1", 60), 1, 1e-7);
+    check(final("x' = -x\nx(0) = 1", 1000) == 0);
+    check_close(final("y' = -1e6*(y - 1 - x)\nx' = -x*y\nx(0) = 1e-200, y(0) = 1", 100), 1e-200 * exp(-100),
+                1e-7);
+}
+
+TEST(a_chain_that_starts_empty_fills_accurately)
+{
+    eco_pool *pool = eco_pool_create();
+    eco_text text = {.pool = pool};
+    eco_text_add(&text, "x0' = heav(t - 50)\nx0(0) = 0\n");
+    for (int i = 1; i < 15; i++)
+        eco_text_format(&text, "x%d' = x%d\nx%d(0) = 0\n", i, i - 1, i);
+    const outcome run = solve(eco_text_string(&text), 51, (eco_run){0});
+    check_close(run.last, 1 / tgamma(16), 1e-7);
+    check(isnan(run.left_at));
+    eco_pool_free(pool);
+}
+
+TEST(a_population_that_reaches_zero_stays_or_is_refilled)
+{
+    const char *const models[] = {"x' = -x^0.5\nx(0) = 1", "x' = -x^0.1\nx(0) = 1", "x' = -x^0.9\nx(0) = 1",
+                                  "x' = -heav(x)\nx(0) = 1", "x' = if(x > 0, -1, 0)\nx(0) = 1"};
+    for (int m = 0; m < ECO_COUNT(models); m++)
+        for (int absolute = 0; absolute < 2; absolute++) {
+            const outcome run = solve(models[m], 30, (eco_run){.atol = absolute * 1e-9, .max_steps = 20000});
+            check(run.last == 0 && isnan(run.left_at));
+        }
+    check_close(final("x' = -x^0.5\nx(0) = 1", 1.9), 0.05 * 0.05, 1e-8);
+    check_close(final("x' = heav(t - 5) - x^0.5\nx(0) = 1", 100), 1, 1e-9);
+}
+
+TEST(cancellation_does_not_stall_a_run)
+{
+    check_near(
+        solve("y' = 1 - y\nx' = 1 - y - x\nx(0) = 1, y(0) = 0.5", 1000, (eco_run){.max_steps = 5000}).last, 0,
+        1e-14);
+}
+
+TEST(real_crossings_are_timed_and_not_clipped)
+{
+    const outcome tiny = solve("x' = -x - 1e-30\nx(0) = 1", 100, (eco_run){0});
+    check_close(tiny.last, -1e-30, 1e-7);
+    check_close(tiny.left_at, log(1e30), 1e-7);
+    check_close(solve("x' = 2*(t - 1)\nx(0) = 0.9999", 5, (eco_run){0}).left_at, 0.99, 1e-9);
+    check_close(solve("x' = x*(2 - x)\nx(0) = 0.5\nrange x = 0 .. 1", 5, (eco_run){0}).left_at, log(3) / 2,
+                1e-7);
+    check(isnan(solve("x' = x*(1 - x)\nx(0) = 0.5\nrange x = 0 .. 1", 500, (eco_run){0}).left_at));
+}
+
+static void check_ending(const char *text, eco_ending ending, const char *words)
+{
+    bench b;
+    bench_open(&b, test_model(text), (eco_run){0});
+    check(bench_reach(&b, 1000) == ECO_FAILED);
+    check_contains(b.error.message, words);
+    check(eco_solver_tally(b.solver)->ending == ending);
+    bench_close(&b);
+}
+
+TEST(failures_say_what_and_when)
+{
+    check_ending("x' = x^2\nx(0) = 1", ECO_BLEW_UP, "blows up at t = 1:");
+    check_ending("x' = exp(x)\nx(0) = 0", ECO_BLEW_UP, "blows up at t = 1:");
+    check_ending("x' = x\nx(0) = 1", ECO_BLEW_UP, "blows up at t = 709.");
+    check_ending("y' = 1\nx' = sqrt(2 - y)\nx(0) = 1, y(0) = 0", ECO_UNDEFINED,
+                 ":2:1: the equation for x gives no finite number at t = 2,");
+    check_ending("x' = 1/(2 - x)\nx(0) = 1", ECO_STALLED, "past t = 0.5");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(short_pulses_are_not_missed),
+                                       cmocka_unit_test(bells_of_any_width_and_place_are_felt),
+                                       cmocka_unit_test(switches_keep_full_accuracy),
+                                       cmocka_unit_test(solutions_slide_along_a_switch_and_leave_it),
+                                       cmocka_unit_test(dry_friction_stops_an_oscillator),
+                                       cmocka_unit_test(tiny_populations_keep_their_digits),
+                                       cmocka_unit_test(a_chain_that_starts_empty_fills_accurately),
+                                       cmocka_unit_test(a_population_that_reaches_zero_stays_or_is_refilled),
+                                       cmocka_unit_test(cancellation_does_not_stall_a_run),
+                                       cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
+                                       cmocka_unit_test(failures_say_what_and_when)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
