@@ -25,9 +25,11 @@ typedef struct {
 typedef struct {
     const char *name;
     int dimension;
-    bool whole_face; /* proved: every state with these populations present is an equilibrium */
-    double *state;   /* one of its points */
-    bool at_start;   /* that point has the conserved totals of the model's start values */
+    bool *present;    /* for each state */
+    bool whole_face;  /* proved: every state with these populations present is an equilibrium */
+    double *state;    /* one of its points */
+    bool at_start;    /* that point has the conserved totals of the model's start values */
+    eco_roots *roots; /* at that point; NULL without the option `stability` */
 } eco_continuum;
 
 /* A part of the ranges that the search could not decide. */

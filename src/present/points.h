@@ -1,0 +1,15 @@
+/* Points of the state space in prose and tables. */
+#ifndef ECO_PRESENT_POINTS_H
+#define ECO_PRESENT_POINTS_H
+
+#include "output/document.h"
+
+/* A phrase such as (X, S, I) = (6.5, 0, 0). Of many states, it names only the first that are not zero. */
+const char *eco_phrase_point(eco_pool *pool, const eco_model *model, const double *point);
+
+/* One column for each state or, for many states, one for them all. */
+void eco_table_point_columns(eco_table *table, const eco_model *model);
+void eco_table_point_cells(eco_table *table, eco_pool *pool, const eco_model *model, const double *point,
+                           int digits);
+
+#endif

@@ -1,0 +1,186 @@
+#include "steady/faces.h"
+
+#include "base/text.h"
+#include "kernel/interval_tape.h"
+#include "model/walk.h"
+
+/* Shared terms can make a formula exponentially long; past this many steps a factor is not evident. */
+enum { MOST_DIVISION_STEPS = 8000, MOST_NAMES = 4 };
+
+static void list_names(eco_text *text, const eco_model *model, const bool *present, bool wanted)
+{
+    const char *separator = "";
+    for (int i = 0; i < model->state_count; i++)
+        if ((present[i] || !eco_is_population(model, i)) == wanted) {
+            eco_text_format(text, "%s%s", separator, model->states[i].id.name);
+            separator = ", ";
+        }
+}
+
+const char *eco_face_name(eco_pool *pool, const eco_model *model, const bool *present)
+{
+    const int n = model->state_count;
+    int populations = 0, absent = 0;
+    for (int i = 0; i < n; i++) {
+        populations += eco_is_population(model, i);
+        absent += eco_is_population(model, i) && !present[i];
+    }
+    if (populations == 0)
+        return "equilibrium";
+    if (absent == 0)
+        return populations == 1 ? "positive" : "coexistence";
+    if (absent == populations)
+        return "extinction";
+    const bool names_absent = n - absent > MOST_NAMES && absent < n - absent;
+    eco_text text = {.pool = pool};
+    eco_text_add(&text, names_absent ? "all but " : "");
+    list_names(&text, model, present, !names_absent);
+    eco_text_add(&text, names_absent ? "" : " only");
+    return eco_text_string(&text);
+}
+
+const char *eco_face_name_at(eco_pool *pool, const eco_model *model, const double *point)
+{
+    bool present[ECO_MAX_STATES];
+    for (int i = 0; i < model->state_count; i++)
+        present[i] = eco_is_present(model, point, i);
+    return eco_face_name(pool, model, present);
+}
+
+typedef struct {
+    const eco_model *model;
+    const bool *present;
+} face;
+
+/* The node 1/0 stands for an infinite limit of either sign. */
+static bool is_pole(const eco_graph *graph, eco_node node)
+{
+    return graph->terms[node].op == ECO_OP_DIV && graph->terms[node].b == ECO_ZERO;
+}
+
+static bool reads_absent(const face *on, int input)
+{
+    const int n = on->model->state_count, place = input - eco_state_input(on->model, 0);
+    if (place < 0 || place >= n + on->model->lag_count)
+        return false;
+    return !on->present[place < n ? place : on->model->lags[place - n].state];
+}
+
+static eco_node restrict_node(eco_graph *graph, eco_node node, const eco_node images[3], const void *data)
+{
+    const eco_term term = graph->terms[node];
+    const eco_node a = images[0], b = images[1];
+    if (term.op == ECO_OP_INPUT)
+        return reads_absent(data, term.index) ? ECO_ZERO : node;
+    if (term.op == ECO_OP_MUL && (a == ECO_ZERO || b == ECO_ZERO))
+        return ECO_ZERO;
+    if (term.op == ECO_OP_DIV && (a == ECO_ZERO || is_pole(graph, b)))
+        return ECO_ZERO;
+    if ((term.op == ECO_OP_DIV && b == ECO_ZERO) || (term.op == ECO_OP_LOG && a == ECO_ZERO))
+        return eco_div(graph, ECO_ONE, ECO_ZERO);
+    if (term.op == ECO_OP_POW && a == ECO_ZERO && graph->terms[b].op == ECO_OP_CONSTANT &&
+        graph->terms[b].value > 0)
+        return ECO_ZERO;
+    if (term.op == ECO_OP_SELECT || !(is_pole(graph, a) || is_pole(graph, b)))
+        return eco_rebuild(graph, term, a, b, images[2]);
+    switch (term.op) {
+    case ECO_OP_EXP: return ECO_ZERO;
+    case ECO_OP_TANH: return ECO_ONE;
+    case ECO_OP_MIN: return is_pole(graph, a) ? b : a;
+    default: return is_pole(graph, a) ? a : b;
+    }
+}
+
+void eco_face_restrict(const eco_model *model, eco_graph *graph, const eco_node *roots, int count,
+                       const bool *present, eco_node *results)
+{
+    eco_graph_rewrite(graph, roots, count, restrict_node, &(face){model, present}, results);
+}
+
+bool eco_face_invariant(const eco_model *model, const bool *present)
+{
+    eco_pool *pool = eco_pool_create();
+    eco_graph *graph = eco_graph_copy(pool, model->graph);
+    eco_node *rates = ECO_NEW(pool, eco_node, model->state_count);
+    eco_interval *inputs = ECO_NEW(pool, eco_interval, eco_input_count(model));
+    bool invariant = !eco_pool_failed(pool);
+    if (invariant) {
+        for (int i = 0; i < eco_input_count(model); i++)
+            inputs[i] = ECO_ENTIRE;
+        eco_interval_parameters(model, inputs);
+        for (int i = 0; i < model->state_count; i++)
+            rates[i] = model->states[i].rate;
+        eco_face_restrict(model, graph, rates, model->state_count, present, rates);
+        invariant = eco_graph_check(graph, NULL) == ECO_OK;
+    }
+    for (int i = 0; invariant && i < model->state_count; i++)
+        if (!present[i] && rates[i] != ECO_ZERO)
+            invariant = eco_interval_size(eco_interval_value(graph, rates[i], inputs, NULL)) == 0;
+    eco_pool_free(pool);
+    return invariant;
+}
+
+static eco_node quotient(eco_graph *graph, eco_node node, eco_node x, int *steps);
+
+/* Operations that commute with a positive factor of all their arguments. */
+static eco_node quotient_of_both(eco_graph *graph, eco_term term, eco_node x, int *steps)
+{
+    const bool selects = term.op == ECO_OP_SELECT;
+    const eco_node second = quotient(graph, term.b, x, steps);
+    const eco_node other =
+        second == ECO_NO_NODE ? second : quotient(graph, selects ? term.c : term.a, x, steps);
+    if (other == ECO_NO_NODE)
+        return other;
+    return selects ? eco_select(graph, term.a, second, other) : eco_binary(graph, term.op, other, second);
+}
+
+/* The node divided by x, given its first operand divided by x. */
+static eco_node quotient_from_first(eco_graph *graph, eco_term term, eco_node x, eco_node first)
+{
+    switch (term.op) {
+    case ECO_OP_POWI: return eco_mul(graph, first, eco_powi(graph, term.a, term.index - 1));
+    case ECO_OP_SQRT:
+        return eco_div(graph, eco_unary(graph, term.op, first), eco_unary(graph, ECO_OP_SQRT, x));
+    case ECO_OP_POW:
+        return eco_mul(graph, eco_binary(graph, term.op, first, term.b),
+                       eco_binary(graph, term.op, x, eco_sub(graph, term.b, ECO_ONE)));
+    default: return eco_rebuild(graph, term, first, term.b, term.c);
+    }
+}
+
+static eco_node quotient(eco_graph *graph, eco_node node, eco_node x, int *steps)
+{
+    if (node == x || node == ECO_ZERO)
+        return node == x ? ECO_ONE : ECO_ZERO;
+    if (node < x || ++*steps > MOST_DIVISION_STEPS)
+        return ECO_NO_NODE;
+    const eco_term term = graph->terms[node];
+    switch (term.op) {
+    case ECO_OP_ADD:
+    case ECO_OP_SUB:
+    case ECO_OP_MIN:
+    case ECO_OP_MAX:
+    case ECO_OP_SELECT: return quotient_of_both(graph, term, x, steps);
+    case ECO_OP_MUL:
+    case ECO_OP_DIV:
+    case ECO_OP_NEG:
+    case ECO_OP_ABS:
+    case ECO_OP_POWI:
+    case ECO_OP_SQRT:
+    case ECO_OP_POW: break;
+    default: return ECO_NO_NODE;
+    }
+    if (term.op == ECO_OP_MUL && term.b == x)
+        return term.a;
+    const eco_node first = quotient(graph, term.a, x, steps);
+    if (first != ECO_NO_NODE)
+        return quotient_from_first(graph, term, x, first);
+    const eco_node second = term.op == ECO_OP_MUL ? quotient(graph, term.b, x, steps) : ECO_NO_NODE;
+    return second == ECO_NO_NODE ? second : eco_mul(graph, term.a, second);
+}
+
+eco_node eco_divide_out(eco_graph *graph, eco_node node, int input)
+{
+    int steps = 0;
+    return quotient(graph, node, eco_input(graph, input), &steps);
+}

@@ -1,0 +1,333 @@
+/* Floating-point searches for what intervals cannot isolate: degenerate equilibria, continua, and the resting
+ * point of a model too large to exhaust. Steps are least-squares solutions in relative coordinates. */
+#include "base/linear.h"
+#include "steady/faces.h"
+#include "steady/search/newton.h"
+#include "steady/search/search.h"
+
+#include <string.h>
+
+enum { MOST_STEPS = 90, MOST_FLOW_STEPS = 400 };
+
+/* Relative sizes: of a singular value that counts as zero in a step, and in the test for a continuum; of the
+ * stride along a continuum; of a step that ends the iteration; of a coordinate that has become zero. */
+static const double STEP_RANK = 1e-11, NULL_RANK = 1e-7, STRIDE = 0.05, ARRIVED = 1e-9, NEGLIGIBLE = 1e-7;
+
+/* A population falls to no less than this part of itself in one step. */
+static const double LEAST_PART = 0.1;
+
+/* Least-squares problems of up to `size` rows and columns, padded with zeros to a square. */
+typedef struct {
+    eco_search *search;
+    eco_equations *face;
+    eco_pool *pool;
+    int n, m, size;
+    double *jacobian, *matrix, *u, *vt, *values, *residuals, *scales, *origin, *point, *trial;
+    eco_interval *box, *enclosures;
+    double *laws, *totals; /* conserved sums to hold at given values, as further rows */
+    int law_count;
+} prober;
+
+static bool prepare(prober *p, eco_search *search, eco_equations *face)
+{
+    const int n = face->n, size = 2 * n;
+    *p =
+        (prober){.search = search, .face = face, .pool = eco_pool_create(), .n = n, .m = face->unknown_count};
+    double **squares[] = {&p->jacobian, &p->matrix, &p->u, &p->vt, &p->laws};
+    double **vectors[] = {&p->values, &p->residuals, &p->scales, &p->origin,
+                          &p->point,  &p->trial,     &p->totals};
+    for (int k = 0; k < ECO_COUNT(squares); k++)
+        *squares[k] = ECO_NEW(p->pool, double, size *size);
+    for (int k = 0; k < ECO_COUNT(vectors); k++)
+        *vectors[k] = ECO_NEW(p->pool, double, size);
+    p->box = ECO_NEW(p->pool, eco_interval, n);
+    p->enclosures = ECO_NEW(p->pool, eco_interval, n);
+    return !eco_pool_failed(p->pool);
+}
+
+static const eco_model *model_of(const prober *p)
+{
+    return p->face->steady->model;
+}
+
+/* A row is measured by the size of its terms, which its rounding error reveals: a row that cancels to
+ * nothing must not be blown up to look like an equation. */
+static bool decompose(prober *p, const double *x)
+{
+    const int m = p->m, equations = p->face->row_count, rows = equations + p->law_count;
+    if (!eco_equations_linearise(p->face, x, equations, p->residuals, p->jacobian))
+        return false;
+    eco_equations_residuals(p->face, x, false, p->enclosures);
+    for (int j = 0; j < m; j++) {
+        const int i = p->face->unknowns[j];
+        p->scales[j] = fmax(fabs(x[i]), eco_is_population(model_of(p), i) ? 0 : NEGLIGIBLE * p->origin[i]);
+        for (int k = 0; k < p->law_count; k++)
+            p->jacobian[(equations + k) * m + j] = p->laws[k * p->n + i];
+    }
+    for (int k = 0; k < p->law_count; k++)
+        p->residuals[equations + k] = eco_dot(p->n, p->laws + k * p->n, x) - p->totals[k];
+    p->size = rows > m ? rows : m;
+    memset(p->matrix, 0, (size_t)p->size * (size_t)p->size * sizeof(double));
+    for (int i = 0; i < rows; i++) {
+        double measure = i < equations ? (p->enclosures[i].hi - p->enclosures[i].lo) / (32 * DBL_EPSILON) : 0;
+        for (int j = 0; j < m; j++)
+            measure = fmax(measure, fabs(p->jacobian[i * m + j]) * p->scales[j]);
+        measure = measure > 0 ? measure : 1;
+        for (int j = 0; j < m; j++)
+            p->matrix[i * p->size + j] = p->jacobian[i * m + j] * p->scales[j] / measure;
+        p->residuals[i] /= measure;
+    }
+    for (int i = rows; i < p->size; i++)
+        p->residuals[i] = 0;
+    p->face->steady->work += 200 + (int64_t)p->size * p->size * (p->size + 20);
+    return eco_all_finite(p->size * p->size, p->matrix) &&
+           eco_singular_values(p->size, p->matrix, p->values, p->u, p->vt, NULL) == ECO_OK;
+}
+
+/* One Gauss-Newton step; returns its relative size. */
+static double advance(prober *p, double *x)
+{
+    double *step = p->jacobian;
+    memset(step, 0, (size_t)p->m * sizeof *step);
+    for (int k = 0; k < p->size && p->values[k] > STEP_RANK; k++) {
+        double along = 0;
+        for (int i = 0; i < p->size; i++)
+            along += p->u[i * p->size + k] * p->residuals[i];
+        for (int j = 0; j < p->m; j++)
+            step[j] -= along / p->values[k] * p->vt[k * p->size + j];
+    }
+    const double length = eco_norm_max(p->m, step), damping = fmin(1, 1 / (LEAST_PART * length));
+    for (int j = 0; j < p->m; j++) {
+        const int i = p->face->unknowns[j];
+        const double least = eco_is_population(model_of(p), i) ? LEAST_PART - 1 : -INFINITY;
+        x[i] += p->scales[j] * fmax(damping * step[j], least);
+    }
+    return length;
+}
+
+/* Whether the equations change sign, or could, within a hair of the point. Underflow does not count. */
+static bool is_root(prober *p, const double *x)
+{
+    for (int i = 0; i < p->n; i++) {
+        const eco_state *state = &model_of(p)->states[i];
+        p->box[i] = (eco_interval){x[i] - ARRIVED * fabs(x[i]), x[i] + ARRIVED * fabs(x[i])};
+        if (!(p->box[i].hi >= state->lo && p->box[i].lo <= state->hi))
+            return false;
+    }
+    eco_equations_enclose(p->face, p->box, p->enclosures);
+    for (int row = 0; row < p->face->row_count; row++) {
+        const double size = eco_interval_size(p->enclosures[row]);
+        if (!eco_interval_holds(p->enclosures[row], 0) || isinf(size) || (size > 0 && size < 1e-290))
+            return false;
+    }
+    return true;
+}
+
+/* A population that keeps falling belongs to a smaller face, and is not followed there. */
+static bool converge(prober *p, double *x)
+{
+    for (int i = 0; i < p->n; i++)
+        p->origin[i] = x[i] == 0 ? 1 : fabs(x[i]);
+    double length = INFINITY;
+    for (int step = 0; step < MOST_STEPS && length > ARRIVED; step++) {
+        if (!decompose(p, x))
+            return is_root(p, x);
+        length = advance(p, x);
+        for (int i = 0; i < p->n; i++)
+            if (eco_is_population(model_of(p), i) && x[i] > 0 && x[i] < ARRIVED * NEGLIGIBLE * p->origin[i])
+                return false;
+    }
+    for (int i = 0; i < p->n; i++) {
+        if (x[i] == 0 || fabs(x[i]) >= NEGLIGIBLE * p->origin[i])
+            continue;
+        const double small = x[i];
+        x[i] = 0;
+        if (!is_root(p, x))
+            x[i] = small;
+        else if (eco_is_population(model_of(p), i))
+            return false;
+    }
+    return length < sqrt(ARRIVED) && is_root(p, x);
+}
+
+/* The number of null directions along which there are further roots, a good stride away. */
+static int continuum_dimension(prober *p)
+{
+    int dimension = 0;
+    for (int k = p->m - 1; k >= 0; k--) {
+        bool moves = false;
+        for (int sign = -1; sign <= 1 && !moves; sign += 2) {
+            for (int i = 0; i < p->n; i++)
+                p->origin[i] = p->point[i] == 0 ? 1 / NEGLIGIBLE : 0;
+            if (!decompose(p, p->point) || p->values[k] > NULL_RANK)
+                return dimension;
+            memcpy(p->trial, p->point, (size_t)p->n * sizeof(double));
+            for (int j = 0; j < p->m; j++)
+                p->trial[p->face->unknowns[j]] += sign * STRIDE * p->scales[j] * p->vt[k * p->size + j];
+            if (!converge(p, p->trial))
+                continue;
+            for (int i = 0; i < p->n; i++)
+                moves |= fabs(p->trial[i] - p->point[i]) >
+                         STRIDE / (2 * p->n) * (p->point[i] == 0 ? 1 : fabs(p->point[i]));
+        }
+        dimension += moves;
+    }
+    return dimension;
+}
+
+static bool start_values(const eco_search *search, eco_pool *pool, double *starts)
+{
+    const eco_model *model = search->result->model;
+    double *inputs = ECO_NEW(pool, double, eco_input_count(model));
+    for (int i = 0; inputs && i < model->parameter_count; i++)
+        inputs[i] = search->whole->steady->parameters[i].lo;
+    return inputs && eco_model_starts(model, inputs, starts, NULL) == ECO_OK;
+}
+
+/* The weighted sums whose rates vanish at n scattered points, and so everywhere but by accident. */
+static void find_laws(prober *p, const double *starts)
+{
+    eco_equations *whole = p->search->whole;
+    const int n = p->n;
+    const double typical = eco_norm_max(n, starts);
+    memset(p->matrix, 0, (size_t)n * (size_t)n * sizeof(double));
+    for (int k = 0; k < n; k++) {
+        for (int i = 0; i < n; i++)
+            p->trial[i] = typical * (0.55 + 0.45 * sin(1 + pow(k * n + i, 2)));
+        eco_equations_residuals(whole, p->trial, false, p->enclosures);
+        for (int row = 0; row < whole->row_count; row++)
+            p->matrix[k * n + whole->rows[row]] = eco_interval_middle(p->enclosures[row]);
+    }
+    if (!eco_all_finite(n * n, p->matrix) ||
+        eco_singular_values(n, p->matrix, p->values, NULL, p->vt, NULL) != ECO_OK)
+        return;
+    for (int k = n - 1; k >= 0 && p->values[k] <= 100 * DBL_EPSILON * p->values[0]; k--) {
+        memcpy(p->laws + p->law_count * n, p->vt + k * n, (size_t)n * sizeof(double));
+        p->totals[p->law_count++] = eco_dot(n, p->vt + k * n, starts);
+    }
+}
+
+static bool holds_totals(const prober *p, const double *x)
+{
+    for (int k = 0; k < p->law_count; k++)
+        if (fabs(eco_dot(p->n, p->laws + k * p->n, x) - p->totals[k]) > NEGLIGIBLE * eco_norm_max(p->n, x))
+            return false;
+    return p->law_count > 0;
+}
+
+/* Moves the sample of a continuum to the totals of the start values. A delay holds part of a total in
+ * transit, so there they say nothing. */
+static bool move_to_start(prober *p, double *starts)
+{
+    if (!starts || model_of(p)->lag_count > 0 || !start_values(p->search, p->pool, starts))
+        return false;
+    find_laws(p, starts);
+    for (int attempt = 0; attempt < 2 && p->law_count; attempt++) {
+        for (int i = 0; i < p->n; i++)
+            p->trial[i] = attempt == 0 && p->face->present[i] ? starts[i] : p->point[i];
+        if (converge(p, p->trial) && holds_totals(p, p->trial)) {
+            memcpy(p->point, p->trial, (size_t)p->n * sizeof(double));
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool probe(prober *p)
+{
+    if (!converge(p, p->point))
+        return false;
+    memcpy(p->trial, p->point, (size_t)p->n * sizeof(double));
+    if (eco_newton_verify(p->face, p->trial, p->search->precisely, p->box)) {
+        eco_record_root(p->search, p->face, p->trial, p->box);
+        return false;
+    }
+    const int dimension = continuum_dimension(p);
+    if (dimension == 0) {
+        eco_record_numerical(p->search, p->point);
+        return false;
+    }
+    const bool at_start = move_to_start(p, ECO_NEW(p->pool, double, p->n));
+    eco_record_continuum(p->search, p->face, p->point, dimension, at_start);
+    return true;
+}
+
+bool eco_probe_from(eco_search *search, eco_equations *face, const double *start)
+{
+    prober p;
+    bool continuum = false;
+    if (prepare(&p, search, face) && face->unknown_count > 0) {
+        memcpy(p.point, start, (size_t)p.n * sizeof *start);
+        continuum = probe(&p);
+    }
+    eco_pool_free(p.pool);
+    return continuum;
+}
+
+void eco_probe_whole_face(eco_search *search, eco_equations *face)
+{
+    prober p;
+    if (prepare(&p, search, face)) {
+        const bool has_start = start_values(search, p.pool, p.trial);
+        eco_equations_domain(face, p.box);
+        for (int i = 0; i < p.n; i++)
+            p.point[i] = has_start && eco_interval_holds(p.box[i], p.trial[i])
+                             ? p.trial[i]
+                             : eco_interval_centre(p.box[i]);
+        const bool at_start = move_to_start(&p, ECO_NEW(p.pool, double, p.n));
+        eco_record_continuum(search, face, p.point, face->unknown_count, at_start);
+    }
+    eco_pool_free(p.pool);
+    eco_equations_domain(face, search->box);
+    eco_record_open(search, search->box, "continuum");
+}
+
+/* Pseudo-transient continuation (Kelley & Keyes 1998): implicit Euler steps that lengthen as the state
+ * settles. */
+static bool follow_flow(prober *p, int64_t work_limit, double *x)
+{
+    const int n = p->n;
+    int *pivots = ECO_NEW(p->pool, int, n);
+    double pace = 0; /* the reciprocal of the step */
+    for (int step = 0; pivots && step < MOST_FLOW_STEPS && p->face->steady->work < work_limit; step++) {
+        if (!eco_equations_linearise(p->face, x, n, p->residuals, p->matrix))
+            return false;
+        double growth = 0, change = 0;
+        for (int i = 0; i < n; i++)
+            growth = fmax(growth, p->matrix[i * n + i]);
+        pace = step ? fmax(pace, 2 * growth) : 10 * eco_norm_max(n * n, p->matrix);
+        for (int k = 0; k < n * n; k++)
+            p->matrix[k] = (k % (n + 1) ? 0 : pace) - p->matrix[k];
+        if (!eco_lu_factor(n, p->matrix, pivots))
+            return false;
+        eco_lu_solve(n, p->matrix, pivots, false, p->residuals);
+        p->face->steady->work += (int64_t)n * n * n / 20;
+        for (int i = 0; i < n; i++) {
+            p->origin[i] = fmax(p->origin[i], fabs(x[i]));
+            change = fmax(change, fabs(p->residuals[i]) / (fabs(x[i]) + NEGLIGIBLE * p->origin[i]));
+            x[i] = fmax(x[i] + p->residuals[i],
+                        eco_is_population(model_of(p), i) ? LEAST_PART * x[i] : -INFINITY);
+        }
+        if (step > 0 && change < ARRIVED)
+            break;
+        pace *= change > 0.5 ? 2 : 0.7;
+    }
+    for (int i = 0; i < n; i++)
+        x[i] = fabs(x[i]) < NEGLIGIBLE * p->origin[i] ? 0 : x[i];
+    return eco_all_finite(n, x);
+}
+
+bool eco_probe_flow(eco_search *search, int64_t work_limit, double *point)
+{
+    prober p;
+    bool found = prepare(&p, search, search->whole) && p.face->row_count == p.n;
+    if (found) {
+        const bool has_start = start_values(search, p.pool, point);
+        eco_equations_domain(p.face, p.box);
+        for (int i = 0; i < p.n && !has_start; i++)
+            point[i] = eco_interval_centre(p.box[i]);
+        found = follow_flow(&p, work_limit, point);
+    }
+    eco_pool_free(p.pool);
+    return found;
+}
