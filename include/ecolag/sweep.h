@@ -65,7 +65,7 @@ typedef struct {
     int start;        /* from 0; with up_down, 0 is up and 1 is down */
     eco_outcome outcome;
     /* From 1. Rows with the same parameters and the same number reached the same attractor.
-     * 0 if undecided, or if no other row has these parameters. */
+     * 0 if undecided, after the first 32 attractors, or if the rows next to it have other parameters. */
     int basin;
     const double *min, *max; /* the range measure; NaN if the run did not get there */
     /* State i has peak_counts[i] values from peaks[i][0] on: the local maxima of one period, the last ones of
@@ -82,7 +82,8 @@ typedef struct {
 typedef struct {
     double lo, hi;
     double lo_error, hi_error; /* how far each border may be off; 0 at the ends of the grid */
-    double sample;             /* a grid value inside it, to which the outcomes' numbers belong */
+    bool lo_bifurcation, hi_bifurcation; /* the border is put where an equilibrium changes its stability */
+    double sample;             /* a value inside it, to which the outcomes' numbers belong */
     int outcome_count;         /* above 1 where attractors coexist */
     const eco_outcome *outcomes;
 } eco_regime;
@@ -97,6 +98,7 @@ typedef struct {
     int regime_count;
     bool regimes_complete; /* false if there were too many to list */
     eco_outcome *basins;   /* where only start values vary: the attractor of basin i + 1 */
+    int *basin_sizes; /* and how many runs reached it */
     int basin_count;
     int tally[ECO_ATTRACTOR_UNBOUNDED + 1]; /* rows by attractor */
     int failed_count, resumed_count;

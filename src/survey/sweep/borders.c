@@ -1,0 +1,118 @@
+/* From stretches to regimes. Runs settle ever more slowly near a bifurcation, so they leave a gap there; where
+ * an equilibrium changes its stability within that gap, its roots place the border precisely. */
+#include "survey/sweep/judge.h"
+#include "survey/sweep/regimes.h"
+
+enum { BORDER_ITERATIONS = 40 };
+
+#define BORDER_PRECISION 1e-9 /* as a share of the value */
+
+/* The greatest real part of the roots of the equilibrium near `outcome`, at another value; NaN if it is lost. */
+static double leading_part(eco_judge *judge, const eco_outcome *outcome, const double *start, double value)
+{
+    for (int i = 0; i < judge->n; i++) {
+        const bool population = judge->plan->model->states[i].lo == 0;
+        judge->courses[i].fate = outcome->survives[i] || !population ? ECO_LIVING : start[i] == 0 ? ECO_NEVER : ECO_GONE;
+        judge->point[i] = outcome->max[i];
+        judge->scales[i] = outcome->survives[i] ? fabs(outcome->max[i]) : 1;
+    }
+    if (!eco_judge_place(judge, &value) || eco_judge_settle(judge) != ECO_REST_FOUND)
+        return NAN;
+    const eco_lead lead = eco_judge_lead(judge);
+    return lead.known ? creal(lead.value) : NAN;
+}
+
+/* The Illinois rule, between a value at which the equilibrium is stable and one at which it may not be. */
+static double stability_limit(eco_judge *judge, const eco_outcome *outcome, const double *start, double inside,
+                              double outside)
+{
+    double at[2] = {inside, outside}, value = NAN;
+    double part[2] = {leading_part(judge, outcome, start, inside), leading_part(judge, outcome, start, outside)};
+    if (!(part[0] <= 0 && part[1] >= 0 && part[0] < part[1]))
+        return NAN;
+    for (int iteration = 0, last_side = -1; iteration < BORDER_ITERATIONS; iteration++) {
+        const double before = value;
+        value = at[0] + (at[1] - at[0]) * part[0] / (part[0] - part[1]);
+        const double middle = leading_part(judge, outcome, start, value);
+        if (isnan(middle))
+            break;
+        if (middle == 0 || fabs(value - before) <= BORDER_PRECISION * fmax(fabs(inside), fabs(outside)))
+            return fabs(value) <= BORDER_PRECISION * fabs(outside - inside) ? 0 : value;
+        const int side = middle > 0;
+        at[side] = value;
+        part[side] = middle;
+        part[!side] /= side == last_side ? 2 : 1;
+        last_side = side;
+    }
+    return NAN;
+}
+
+static bool has_like(const eco_regime_table *table, const eco_sample *sample, const eco_outcome *outcome)
+{
+    for (int k = 0; k < sample->count; k++) {
+        const eco_outcome other = eco_sample_outcome(table, sample, k);
+        if (eco_outcome_compare(&other, outcome, table->plan->model->state_count) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* Where an equilibrium of one sample, which the other lacks, loses its stability between them; or NaN. */
+static double locate_bifurcation(const eco_regime_table *table, eco_judge *judge, const double *start,
+                                 const eco_sample *ends[2])
+{
+    for (int side = 0; side < 2; side++)
+        for (int k = 0; k < ends[side]->count; k++) {
+            const eco_outcome outcome = eco_sample_outcome(table, ends[side], k);
+            if (outcome.attractor != ECO_ATTRACTOR_EQUILIBRIUM || has_like(table, ends[!side], &outcome))
+                continue;
+            const double limit = stability_limit(judge, &outcome, start, ends[side]->value, ends[!side]->value);
+            if (!isnan(limit))
+                return limit;
+        }
+    return NAN;
+}
+
+static void describe_stretch(const eco_regime_table *table, const eco_stretch *stretch, eco_pool *pool, eco_regime *regime)
+{
+    const double centre = (stretch->first.value + stretch->last.value) / 2;
+    const eco_sample *sample =
+        fabs(stretch->middle.value - centre) < fabs(stretch->later.value - centre) ? &stretch->middle : &stretch->later;
+    eco_outcome *outcomes = ECO_NEW(pool, eco_outcome, sample->count);
+    for (int k = 0; k < sample->count && outcomes; k++) {
+        const eco_outcome outcome = eco_sample_outcome(table, sample, k);
+        outcomes[k] = eco_outcome_copy(pool, &outcome, table->plan->model->state_count);
+    }
+    *regime = (eco_regime){.lo = stretch->first.value,
+                           .hi = stretch->last.value,
+                           .sample = sample->value,
+                           .outcome_count = sample->count,
+                           .outcomes = outcomes};
+}
+
+eco_status eco_regime_table_publish(const eco_regime_table *table, eco_sweep *sweep, eco_error *error)
+{
+    const eco_plan *plan = table->plan;
+    eco_judge *judge = eco_judge_create(table->pool, plan);
+    double *registers = eco_tape_registers(&plan->setup, table->pool);
+    double *start = ECO_NEW(table->pool, double, plan->model->state_count + plan->model->delay_count);
+    eco_regime *regimes = ECO_NEW(sweep->pool, eco_regime, table->count + 1);
+    if (!judge || !registers || !start || !regimes)
+        return eco_no_memory(error);
+    for (int s = 0; s < table->count; s++) {
+        describe_stretch(table, &table->stretches[s], sweep->pool, &regimes[s]);
+        if (s == 0)
+            continue;
+        const eco_sample *ends[2] = {&table->stretches[s - 1].last, &table->stretches[s].first};
+        eco_plan_prepare(plan, &(eco_point){.values = {ends[0]->value}}, registers, start, start + plan->model->state_count);
+        const double exact = plan->forced || plan->varied_count == 0 ? NAN : locate_bifurcation(table, judge, start, ends);
+        const double border = isnan(exact) ? (ends[0]->value + ends[1]->value) / 2 : exact;
+        regimes[s - 1].hi = regimes[s].lo = border;
+        regimes[s - 1].hi_error = regimes[s].lo_error = fmax(border - ends[0]->value, ends[1]->value - border);
+        regimes[s - 1].hi_bifurcation = regimes[s].lo_bifurcation = !isnan(exact);
+    }
+    sweep->regimes = regimes;
+    sweep->regime_count = table->count;
+    sweep->regimes_complete = table->complete;
+    return eco_pool_check(sweep->pool, error);
+}

@@ -1,0 +1,315 @@
+/* The order of the evidence: who is dying out; an equilibrium; a cycle; and then, from the growth of a
+ * tangent vector, chaos or a torus. Whatever fits none of them stays undecided, with what was seen. */
+#include "survey/sweep/judge.h"
+
+#include <string.h>
+
+enum { FEW_RETURNS = 4, IRREGULAR_RETURNS = 24, HETEROCLINIC_ROUNDS = 2 };
+
+/* In e-folds over a round. Against an irregular background a rare species may fall a long way and return. */
+#define DYING_DECLINE 2.0
+#define IRREGULAR_DECLINE 10.0
+#define CHAOTIC_GROWTH 12.0
+#define CERTAIN_GROWTH 60.0
+#define NEUTRAL_GROWTH 2.0
+
+eco_judge *eco_judge_create(eco_pool *pool, const eco_plan *plan)
+{
+    const int n = plan->model->state_count;
+    eco_judge *judge = ECO_NEW(pool, eco_judge, 1);
+    if (!judge)
+        return NULL;
+    judge->pool = pool;
+    judge->plan = plan;
+    judge->n = n;
+    judge->courses = ECO_NEW(pool, eco_course, n);
+    judge->point = ECO_NEW(pool, double, n + 2);
+    judge->scales = ECO_NEW(pool, double, n);
+    judge->work = ECO_NEW(pool, double, 3 * n);
+    judge->unknowns = ECO_NEW(pool, int, n);
+    judge->pivots = ECO_NEW(pool, int, n);
+    judge->labels = ECO_NEW(pool, int, n);
+    return eco_pool_failed(pool) ? NULL : judge;
+}
+
+static double decline(const eco_course *c)
+{
+    return log(c->size[0] / c->size[3]);
+}
+
+static eco_fate fate_of(const eco_trial *trial, int state, const eco_course *c)
+{
+    const double steady = 0.8; /* a power law, or a fall towards a positive level, slows by more */
+    if (trial->greatest[state] == 0)
+        return ECO_NEVER;
+    if (trial->is_signed[state] && c->size[3] > 0)
+        return ECO_LIVING;
+    if (c->size[3] <= 10 * trial->plan->options.atol)
+        return ECO_GONE;
+    const bool falls = c->size[1] < c->size[0] && c->size[2] < c->size[1] && decline(c) > DYING_DECLINE;
+    return falls && log(c->size[2] / c->size[3]) > steady * log(c->size[0] / c->size[1]) ? ECO_DYING : ECO_LIVING;
+}
+
+/* A species cannot die out while the living ones feed it, and then neither can those that it feeds. */
+static void revive_the_fed(eco_judge *judge, const double *state)
+{
+    for (bool revived = true; revived;) {
+        bool any = false;
+        for (int i = 0; i < judge->n; i++) {
+            const eco_course *c = &judge->courses[i];
+            judge->point[i] = c->fate == ECO_LIVING ? state[i] : 0;
+            any |= c->fate == ECO_DYING || c->fate == ECO_GONE;
+        }
+        revived = false;
+        if (!any || judge->plan->forced || !eco_linearise(judge->linear, judge->point))
+            return;
+        for (int i = 0; i < judge->n; i++)
+            if (judge->courses[i].fate != ECO_LIVING && judge->courses[i].size[3] > 0 && judge->linear->rates[i] != 0) {
+                judge->courses[i].fate = ECO_LIVING;
+                revived = true;
+            }
+    }
+}
+
+static void read_courses(eco_judge *judge, const eco_trial *trial, const double *state)
+{
+    const int n = judge->n;
+    for (int i = 0; i < n; i++) {
+        eco_course *c = &judge->courses[i];
+        for (int q = 0; q < ECO_QUARTERS; q++) {
+            c->lo[q] = fmin(trial->lo[2 * q * n + i], trial->lo[(2 * q + 1) * n + i]);
+            c->hi[q] = fmax(trial->hi[2 * q * n + i], trial->hi[(2 * q + 1) * n + i]);
+            c->size[q] = fmax(fabs(c->lo[q]), fabs(c->hi[q]));
+        }
+        c->swing = fmax(c->hi[2], c->hi[3]) - fmin(c->lo[2], c->lo[3]);
+        c->noise = eco_trial_noise(trial, i, c->size[3]);
+        c->fate = fate_of(trial, i, c);
+    }
+    revive_the_fed(judge, state);
+}
+
+/* Along a heteroclinic cycle, at least two populations take turns to sink ever lower and come back. */
+static void track_depths(const eco_judge *judge, eco_trial *trial)
+{
+    const double much_lower = 1e-3;
+    int sinking = 0, recovering = 0;
+    for (int i = 0; i < judge->n; i++) {
+        const eco_course *c = &judge->courses[i];
+        const double lowest = fmin(fmin(c->lo[0], c->lo[1]), fmin(c->lo[2], c->lo[3]));
+        if (trial->is_signed[i])
+            continue;
+        if (lowest < much_lower * trial->deepest[i])
+            sinking++;
+        recovering += c->size[3] > c->lo[1] / much_lower || c->size[1] > c->lo[0] / much_lower;
+        trial->deepest[i] = fmin(trial->deepest[i], lowest);
+    }
+    if (sinking >= 2 && recovering > 0)
+        trial->deepening++;
+    else if (sinking == 0 && recovering > 0 && trial->section.count >= IRREGULAR_RETURNS)
+        trial->deepening = 0;
+}
+
+/* 1 or -1 if the swing of the section's state widens or narrows from each window to the next; else 0. */
+static int envelope_trend(const eco_trial *trial)
+{
+    const int n = trial->plan->model->state_count, i = trial->section.state;
+    int rises = 0;
+    for (int w = 1; w < ECO_WINDOWS && i >= 0; w++)
+        rises += trial->hi[w * n + i] - trial->lo[w * n + i] > trial->hi[(w - 1) * n + i] - trial->lo[(w - 1) * n + i];
+    return i < 0 ? 0 : rises == ECO_WINDOWS - 1 ? 1 : -(rises == 0);
+}
+
+/* Whether it is clear who lives on, and none of them is still rising or falling by orders of magnitude. */
+static bool is_stationary(const eco_judge *judge)
+{
+    const double trend = 1;
+    for (int i = 0; i < judge->n; i++) {
+        const eco_course *c = &judge->courses[i];
+        int rises = 0;
+        for (int q = 1; q < ECO_QUARTERS; q++)
+            rises += c->size[q] > c->size[q - 1];
+        if (c->fate == ECO_DYING && decline(c) < IRREGULAR_DECLINE)
+            return false;
+        if (c->fate == ECO_LIVING && c->size[3] > c->noise &&
+            (fabs(decline(c)) > IRREGULAR_DECLINE || (rises % 3 == 0 && fabs(decline(c)) > trend)))
+            return false;
+    }
+    return true;
+}
+
+/* The tangent's greatest size in a window varies far less along an attractor than its size at one time.
+ * The first window lets it turn into the most unstable direction. */
+static void measure_exponent(const eco_trial *trial, double *exponent, double *error)
+{
+    const double window = (trial->to - trial->from) / ECO_WINDOWS, *reach = trial->log_reach;
+    const int spans = ECO_WINDOWS - 2;
+    double squares = 0;
+    *exponent = (reach[ECO_WINDOWS - 1] - reach[1]) / (spans * window);
+    for (int w = 2; w < ECO_WINDOWS; w++)
+        squares += pow((reach[w] - reach[w - 1]) / window - *exponent, 2);
+    *error = sqrt(squares / (spans * (spans - 1)));
+}
+
+static eco_verdict judge_irregular(const eco_judge *judge, const eco_trial *trial, bool last_round)
+{
+    eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
+    if (trial->section.count < IRREGULAR_RETURNS || trial->deepening >= HETEROCLINIC_ROUNDS)
+        return verdict;
+    if (!trial->tangent) {
+        verdict.irregular = envelope_trend(trial) == 0 && (last_round || is_stationary(judge));
+        return verdict;
+    }
+    const double *reach = trial->log_reach, growth = reach[7] - reach[1];
+    if (!is_stationary(judge))
+        return verdict;
+
+    /* Chaos that has already ended shows as a last third without growth. */
+    const double least_third = fmin(reach[3] - reach[1], fmin(reach[5] - reach[3], reach[7] - reach[5]));
+    if (growth > CHAOTIC_GROWTH && least_third > growth / 9 && reach[7] - reach[6] > growth / 30)
+        return eco_verdict_of(ECO_ATTRACTOR_CHAOTIC, growth > CERTAIN_GROWTH, "");
+
+    /* Two frequencies of forcing make a torus that attracts in every direction. */
+    const bool neutral = fabs(growth) < NEUTRAL_GROWTH || (growth < 0 && judge->plan->forcing_count > 1);
+    if (neutral && envelope_trend(trial) == 0 && eco_judge_torus(judge, trial))
+        return eco_verdict_of(ECO_ATTRACTOR_QUASIPERIODIC, false, "");
+    if (growth > NEUTRAL_GROWTH)
+        verdict.note = "nearby solutions part, but too slowly or unevenly to be sure of chaos";
+    return verdict;
+}
+
+static bool grows_steadily(const eco_course *c)
+{
+    const double *size = c->size;
+    return size[3] > 1.3 * size[0] && size[2] > size[1] && size[1] > size[0] &&
+           size[3] - size[2] > 0.9 * (size[1] - size[0]);
+}
+
+/* Growth that does not slow down, that the equations keep up at far greater sizes, and that no other state
+ * feels: a prey that is merely ahead of its predator fails the last test. */
+static bool grows_for_ever(eco_judge *judge, const double *state)
+{
+    static const double factors[] = {1, 1e6, 1e40};
+    bool any = false;
+    for (int f = 0; f < ECO_COUNT(factors) && !judge->plan->forced; f++) {
+        for (int i = 0; i < judge->n; i++) {
+            const bool grows = grows_steadily(&judge->courses[i]);
+            judge->point[i] = grows ? factors[f] * state[i] : state[i];
+            any |= grows;
+        }
+        if (!any || !eco_linearise(judge->linear, judge->point))
+            return false;
+        const double *rates = judge->linear->rates;
+        if (f == 0)
+            memcpy(judge->work, rates, judge->n * sizeof(double));
+        for (int i = 0; i < judge->n; i++)
+            if (grows_steadily(&judge->courses[i]) ? !(rates[i] / state[i] > 0) : rates[i] != judge->work[i])
+                return false;
+    }
+    return any;
+}
+
+static const char *describe_doubt(const eco_judge *judge, const eco_trial *trial)
+{
+    for (int i = 0; i < judge->n; i++)
+        if (judge->courses[i].fate == ECO_LIVING && decline(&judge->courses[i]) < -DYING_DECLINE)
+            return "a state is still growing";
+    if (trial->section.count < FEW_RETURNS)
+        return "it is still changing, slowly";
+    const int trend = envelope_trend(trial);
+    return trend < 0   ? "the oscillation is still shrinking"
+           : trend > 0 ? "the oscillation is still growing"
+                       : "the oscillation has not been seen to repeat";
+}
+
+static eco_verdict weigh(eco_judge *judge, const eco_trial *trial, const double *state, bool last_round)
+{
+    const double quarter = (trial->to - trial->from) / ECO_QUARTERS;
+    if (quarter < fmax(trial->longest_delay, trial->forcing_period))
+        return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "the run is too short for its delay or forcing");
+    eco_verdict verdict = eco_judge_rest(judge, trial, state);
+    if (verdict.attractor == ECO_ATTRACTOR_UNDECIDED && !*verdict.note)
+        verdict = eco_judge_cycle(judge, trial);
+    if (verdict.attractor == ECO_ATTRACTOR_UNDECIDED && !*verdict.note)
+        verdict = judge_irregular(judge, trial, last_round);
+    if (verdict.attractor != ECO_ATTRACTOR_UNDECIDED)
+        return verdict;
+    if (trial->deepening >= HETEROCLINIC_ROUNDS)
+        verdict.note = "species take turns to sink ever lower, as along a heteroclinic cycle";
+    else if (last_round && grows_for_ever(judge, state))
+        verdict = eco_verdict_of(ECO_ATTRACTOR_UNBOUNDED, true, "it grows steadily, and nothing checks it at any size");
+    else if (!*verdict.note)
+        verdict.note = describe_doubt(judge, trial);
+    return verdict;
+}
+
+/* The peaks of the last cycle, each once; or of an irregular solution, the last ones of the round. */
+static int list_peaks(const eco_trial *trial, int state, const eco_course *c, double period, double *values)
+{
+    const double distinct = 2e-3; /* of the swing: twice the distance left to a converged cycle */
+    const eco_peaks *peaks = &trial->peaks[state];
+    const double since = isnan(period) ? trial->from : trial->to - 1.5 * period;
+    int count = 0;
+    for (int64_t p = peaks->count - 1; p >= 0 && p >= peaks->count - ECO_SWEEP_MAX_PEAKS; p--) {
+        const double value = peaks->values[p % ECO_SWEEP_MAX_PEAKS];
+        bool wanted = peaks->times[p % ECO_SWEEP_MAX_PEAKS] >= since;
+        for (int k = 0; k < count && !isnan(period); k++)
+            wanted &= fabs(values[k] - value) > distinct * c->swing;
+        if (!wanted)
+            continue;
+        int place = count++;
+        for (; place > 0 && values[place - 1] > value; place--)
+            values[place] = values[place - 1];
+        values[place] = value;
+    }
+    return count;
+}
+
+static void write_state(const eco_judge *judge, const eco_trial *trial, const eco_verdict *verdict, int i)
+{
+    const eco_record_lists lists = eco_record_open(trial->record);
+    const eco_course *c = &judge->courses[i];
+    const int first = verdict->attractor == ECO_ATTRACTOR_CHAOTIC || verdict->attractor == ECO_ATTRACTOR_QUASIPERIODIC ? 0 : 3;
+    const bool bounded = verdict->attractor != ECO_ATTRACTOR_UNDECIDED && verdict->attractor != ECO_ATTRACTOR_UNBOUNDED;
+    double lo = c->lo[3], hi = c->hi[3];
+    for (int q = first; q < ECO_QUARTERS; q++) {
+        lo = fmin(lo, c->lo[q]);
+        hi = fmax(hi, c->hi[q]);
+    }
+    if (verdict->attractor == ECO_ATTRACTOR_EQUILIBRIUM)
+        lo = hi = judge->point[i];
+    if (bounded && (c->fate != ECO_LIVING || (trial->is_signed[i] && fmax(-lo, hi) <= c->noise)))
+        lo = hi = 0;
+    lists.least[i] = lo;
+    lists.most[i] = hi;
+    lists.survives[i] = bounded && (lo != 0 || hi != 0);
+    if (trial->plan->automatic) {
+        lists.min[i] = lo;
+        lists.max[i] = hi;
+    }
+    if (!lists.peaks)
+        return;
+    double *values = memset(lists.peaks + i * ECO_SWEEP_MAX_PEAKS, 0, ECO_SWEEP_MAX_PEAKS * sizeof(double));
+    const bool constant = bounded && hi - lo <= c->noise;
+    values[0] = constant ? hi : 0;
+    lists.peak_counts[i] = constant ? 1 : list_peaks(trial, i, c, verdict->period, values);
+}
+
+eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *state, bool last_round)
+{
+    if (!eco_judge_place(judge, trial->point.values))
+        return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, true, "");
+    read_courses(judge, trial, state);
+    track_depths(judge, trial);
+    const eco_verdict verdict = weigh(judge, trial, state, last_round);
+    eco_record *record = trial->record;
+    record->attractor = (int32_t)verdict.attractor;
+    record->period = verdict.period;
+    record->exponent = verdict.exponent;
+    record->exponent_error = isnan(verdict.exponent) ? NAN : 0;
+    if (trial->tangent && isnan(verdict.exponent))
+        measure_exponent(trial, &record->exponent, &record->exponent_error);
+    eco_record_note(record, "%s", verdict.note);
+    for (int i = 0; i < judge->n; i++)
+        write_state(judge, trial, &verdict, i);
+    return verdict;
+}

@@ -1,0 +1,95 @@
+/* Weighs what a round of a trial showed. A judge serves one thread, and remembers nothing between calls. */
+#ifndef ECO_SURVEY_SWEEP_JUDGE_H
+#define ECO_SURVEY_SWEEP_JUDGE_H
+
+#include "steady/linearisation.h"
+#include "steady/spectrum.h"
+#include "survey/sweep/trial.h"
+
+#include <math.h>
+
+enum { ECO_QUARTERS = 4 };
+
+typedef enum {
+    ECO_LIVING,
+    ECO_DYING, /* it falls at a steady exponential rate towards a face that nothing leaves */
+    ECO_GONE,  /* zero, or below the absolute tolerance */
+    ECO_NEVER  /* zero from the start */
+} eco_fate;
+
+/* One state in the round. */
+typedef struct {
+    double lo[ECO_QUARTERS], hi[ECO_QUARTERS], size[ECO_QUARTERS];
+    double swing; /* over the last half */
+    double noise;
+    eco_fate fate;
+} eco_course;
+
+struct eco_judge {
+    eco_pool *pool;
+    const eco_plan *plan;
+    int n;
+    eco_status status; /* of building what follows, which is done at first need */
+    eco_error error;
+    eco_linearisation *linear;
+    eco_root_finder *finder;
+    eco_course *courses;
+    double *point; /* the states, then the varied parameters */
+    double *scales, *jacobian, *system, *work;
+    int *unknowns, *pivots, *labels, *scratch;
+};
+
+typedef struct {
+    eco_attractor attractor;
+    bool firm;      /* a further round could add nothing; else it should confirm this one */
+    bool irregular; /* only the exponent can tell what it is */
+    double period;
+    double exponent; /* of an equilibrium, from its roots; else NaN */
+    const char *note;
+} eco_verdict;
+
+/* NULL if memory ran out. */
+eco_judge *eco_judge_create(eco_pool *pool, const eco_plan *plan);
+
+/* Judges the round that has just ended in `state`, and writes the trial's record. */
+eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *state, bool last_round);
+
+/* rest.c: equilibria, and the linearisation at judge->point. */
+
+/* Sets the parameters of judge->point. False if the linearisation could not be built. */
+bool eco_judge_place(eco_judge *judge, const double *values);
+
+/* The fastest rate of the linearisation at `state`, roughly; or with `per_capita` of the states too. */
+double eco_judge_pace(eco_judge *judge, const eco_trial *trial, const double *state, bool per_capita);
+
+/* Newton's method on the living states of judge->point, in units of judge->scales. */
+typedef enum { ECO_REST_FOUND, ECO_REST_NONE, ECO_REST_UNDEFINED } eco_rest;
+eco_rest eco_judge_settle(eco_judge *judge);
+
+/* The rightmost root at the equilibrium found, apart from those of species that were never there. */
+typedef struct {
+    bool known;
+    double complex value;
+    int side;       /* -1, 0 or 1 */
+    int block;
+    bool invadable; /* by a species that was never there */
+} eco_lead;
+eco_lead eco_judge_lead(eco_judge *judge);
+
+/* Whether the run is going to an equilibrium, which is then judge->point. */
+eco_verdict eco_judge_rest(eco_judge *judge, const eco_trial *trial, const double *state);
+
+/* Whether an oscillation that changed by at most `change` of its swing in `duration` could be a slow spiral
+ * about an equilibrium. */
+bool eco_judge_may_spiral(eco_judge *judge, double period, double change, double duration);
+
+/* returns.c: the returns to the section. */
+eco_verdict eco_judge_cycle(eco_judge *judge, const eco_trial *trial);
+bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial);
+
+static inline eco_verdict eco_verdict_of(eco_attractor attractor, bool firm, const char *note)
+{
+    return (eco_verdict){attractor, firm, false, NAN, NAN, note};
+}
+
+#endif

@@ -1,0 +1,333 @@
+#include "survey/sweep/plan.h"
+
+#include "base/linear.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    ALL_MEASURES = 2 * ECO_MEASURE_EXPONENT - 1,
+    MAX_UP_DOWN_POINTS = 10000 /* they run one after another, and each one's end is kept */
+};
+
+/* Below the first, rounding outweighs the method's error; above the second, a verdict means little. */
+#define LEAST_RTOL 1e-14
+#define GREATEST_RTOL 1e-2
+
+/* Further starts lie within this factor of the model's, either way. */
+#define START_SPREAD 10.0
+
+eco_sweep_options eco_sweep_defaults(void)
+{
+    return (eco_sweep_options){.measures = ECO_MEASURE_ATTRACTOR | ECO_MEASURE_RANGE,
+                               .to = NAN,
+                               .discard = NAN,
+                               .step_budget = 100000,
+                               .rtol = 1e-7,
+                               .atol = NAN,
+                               .starts = 1,
+                               .regimes = true};
+}
+
+static eco_status check_numbers(const eco_sweep_options *o, eco_error *error)
+{
+    ECO_REQUIRE(o->vary_count >= 0 && o->vary_count <= 2, error, ECO_BAD_INPUT, "a sweep varies at most two quantities");
+    ECO_REQUIRE(o->measures > 0 && o->measures <= ALL_MEASURES, error, ECO_BAD_INPUT, "a sweep needs something to measure");
+    ECO_REQUIRE(isnan(o->to) || (o->to > 0 && isfinite(o->to)), error, ECO_BAD_INPUT,
+                "the end time must be positive, not %g", o->to);
+    ECO_REQUIRE(isnan(o->discard) || !isnan(o->to), error, ECO_BAD_INPUT,
+                "a time to discard needs an end time too (--to)");
+    ECO_REQUIRE(isnan(o->discard) || (o->discard >= 0 && o->discard < o->to), error, ECO_BAD_INPUT,
+                "the time to discard, %g, must lie between 0 and the end time, %g", o->discard, o->to);
+    ECO_REQUIRE(o->rtol >= LEAST_RTOL && o->rtol <= GREATEST_RTOL, error, ECO_BAD_INPUT,
+                "rtol must lie between %g and %g, not %g", LEAST_RTOL, GREATEST_RTOL, o->rtol);
+    ECO_REQUIRE(isnan(o->atol) || (o->atol >= 0 && isfinite(o->atol)), error, ECO_BAD_INPUT,
+                "atol must not be negative, but is %g", o->atol);
+    ECO_REQUIRE(o->step_budget >= !!isnan(o->to) && o->step_budget <= INT64_MAX / 16, error, ECO_BAD_INPUT,
+                "the budget of steps must be positive; with an end time it may be 0");
+    ECO_REQUIRE(o->starts >= 1 && o->starts <= ECO_SWEEP_MAX_STARTS, error, ECO_BAD_INPUT,
+                "a sweep takes 1 to %d starts, not %d", ECO_SWEEP_MAX_STARTS, o->starts);
+    return ECO_OK;
+}
+
+static eco_status check_span(const eco_span *span, const double *values, eco_error *error)
+{
+    ECO_REQUIRE(span->name, error, ECO_BAD_INPUT, "a varied quantity has no name");
+    ECO_REQUIRE(span->count >= 1, error, ECO_BAD_INPUT, "the grid of %s needs a count of points", span->name);
+    for (int i = 0; values && i < span->count; i++)
+        ECO_REQUIRE(isfinite(values[i]) && (i == 0 || values[i] > values[i - 1]), error, ECO_BAD_INPUT,
+                    "the values of %s must be finite and rising", span->name);
+    if (values)
+        return ECO_OK;
+    ECO_REQUIRE(isfinite((span->hi - span->lo) * span->count), error, ECO_BAD_INPUT,
+                "the ends of the grid of %s must be finite", span->name);
+    ECO_REQUIRE(span->count == 1 || span->lo < span->hi, error, ECO_BAD_INPUT,
+                "the grid of %s must rise, but runs from %g to %g", span->name, span->lo, span->hi);
+    ECO_REQUIRE(span->count > 1 || span->lo == span->hi, error, ECO_BAD_INPUT,
+                "a grid of %s with both %g and %g needs at least 2 points", span->name, span->lo, span->hi);
+    return ECO_OK;
+}
+
+static eco_status read_spans(eco_plan *plan, eco_pool *pool, eco_error *error)
+{
+    eco_sweep_options *o = &plan->options;
+    plan->points = 1;
+    for (int axis = 0; axis < o->vary_count; axis++) {
+        eco_span *span = &o->vary[axis];
+        ECO_TRY(check_span(span, axis == 0 ? o->values : NULL, error));
+        ECO_TRY(eco_model_find_start(plan->model, span->name, &plan->state[axis], error));
+        if (plan->state[axis] < 0) {
+            ECO_TRY(eco_model_find_parameter(plan->model, span->name, &plan->parameter[axis], error));
+            plan->varied[plan->varied_count++] = plan->parameter[axis];
+        }
+        span->name = plan->state[axis] < 0 ? plan->model->parameters[plan->parameter[axis]].id.name
+                                           : eco_pool_format(pool, "%s(0)", plan->model->states[plan->state[axis]].id.name);
+        plan->points *= span->count;
+    }
+    ECO_TRY(eco_pool_check(pool, error));
+    ECO_REQUIRE(o->vary_count < 2 || strcmp(o->vary[0].name, o->vary[1].name) != 0, error, ECO_BAD_INPUT,
+                "%s is varied twice", o->vary[0].name);
+    ECO_REQUIRE(!o->up_down || (o->vary_count == 1 && plan->varied_count == 1 && o->starts == 1), error,
+                ECO_BAD_INPUT, "a sweep up and down needs one varied parameter and one start");
+    ECO_REQUIRE(!o->up_down || plan->points <= MAX_UP_DOWN_POINTS, error, ECO_BAD_INPUT,
+                "a sweep up and down has a limit of %d points", MAX_UP_DOWN_POINTS);
+    plan->runs = o->up_down ? 2 : o->starts;
+    ECO_REQUIRE(plan->points <= ECO_SWEEP_MAX_ROWS / plan->runs, error, ECO_BAD_INPUT,
+                "the grid is too large: it has %.0f runs, and the limit is %d", (double)plan->points * plan->runs,
+                ECO_SWEEP_MAX_ROWS);
+    plan->rows = plan->points * plan->runs;
+    o->values = o->values && o->vary_count > 0 ? ECO_COPY(pool, double, o->values, o->vary[0].count) : NULL;
+    if (o->values) {
+        o->vary[0].lo = o->values[0];
+        o->vary[0].hi = o->values[o->vary[0].count - 1];
+    }
+    if (o->start_values)
+        o->start_values = ECO_COPY(pool, double, o->start_values, o->starts * plan->model->state_count);
+    return eco_pool_check(pool, error);
+}
+
+static bool start_is_varied(const eco_plan *plan, int state)
+{
+    return plan->state[0] == state || plan->state[1] == state;
+}
+
+static eco_status check_starts(const eco_plan *plan, eco_pool *pool, eco_error *error)
+{
+    const eco_model *model = plan->model;
+    const eco_sweep_options *o = &plan->options;
+    eco_text missing = {.pool = pool};
+    for (int i = 0; i < model->state_count; i++) {
+        bool given = o->start_values != NULL;
+        for (int s = 0; s < o->starts && given; s++)
+            given = !isnan(o->start_values[s * model->state_count + i]);
+        if (model->states[i].start == ECO_NO_NODE && !given && !start_is_varied(plan, i))
+            eco_text_format(&missing, "%s%s(0)", missing.length ? ", " : "", model->states[i].id.name);
+    }
+    ECO_REQUIRE(!missing.length, error, ECO_BAD_INPUT,
+                "%s: a sweep needs start values, but these are missing: %s; write them in the file or give them "
+                "with --set", model->name, eco_text_string(&missing));
+    return ECO_OK;
+}
+
+/* A negative delay at a corner of the grid is a mistake in the options, not a failure of one run. */
+static eco_status check_delays(eco_plan *plan, eco_pool *pool, eco_error *error)
+{
+    const eco_model *model = plan->model;
+    double *inputs = ECO_NEW(pool, double, eco_input_count(model)), *lengths = ECO_NEW(pool, double, model->delay_count + 1);
+    plan->vanishes = ECO_NEW(pool, bool, model->delay_count + 1);
+    ECO_TRY(eco_pool_check(pool, error));
+    eco_model_fill_parameters(model, inputs);
+    for (int corner = 0; corner < 4; corner++) {
+        for (int axis = 0; axis < plan->options.vary_count; axis++)
+            if (plan->parameter[axis] >= 0)
+                inputs[plan->parameter[axis]] = corner >> axis & 1 ? plan->options.vary[axis].hi : plan->options.vary[axis].lo;
+        ECO_TRY(eco_model_delays(model, inputs, lengths, error));
+    }
+    for (int d = 0; d < model->delay_count; d++) {
+        plan->vanishes[d] = lengths[d] == 0;
+        for (int k = 0; k < plan->varied_count && plan->vanishes[d]; k++)
+            plan->vanishes[d] = !eco_graph_depends(model->graph, model->delays[d].length, plan->varied[k], plan->varied[k] + 1);
+    }
+    return ECO_OK;
+}
+
+/* The period of a sine, cosine or floor whose argument is linear in t; else ECO_NO_NODE. */
+static eco_node period_of(const eco_model *model, eco_graph *graph, eco_term term)
+{
+    const int t = eco_time_input(model);
+    if (term.op != ECO_OP_SIN && term.op != ECO_OP_COS && term.op != ECO_OP_FLOOR)
+        return ECO_NO_NODE;
+    const eco_node speed = eco_graph_derivative(graph, term.a, t);
+    if (speed == ECO_ZERO || eco_graph_depends(graph, speed, t, eco_input_count(model)))
+        return ECO_NO_NODE;
+    const eco_node turn = term.op == ECO_OP_FLOOR ? ECO_ONE : eco_mul(graph, eco_constant(graph, 2), eco_pi(graph));
+    return eco_div(graph, turn, eco_unary(graph, ECO_OP_ABS, speed));
+}
+
+static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
+{
+    const eco_model *model = plan->model;
+    const int n = model->state_count, first_period = 2 * n + model->delay_count;
+    eco_graph *graph = eco_graph_copy(pool, model->graph);
+    eco_node *roots = ECO_NEW(pool, eco_node, first_period + model->graph->count);
+    ECO_TRY(eco_pool_check(pool, error));
+    for (int i = 0; i < n; i++)
+        roots[i] = model->states[i].rate;
+    const bool *in_rates = eco_graph_reach(pool, model->graph, roots, n);
+    ECO_TRY(eco_pool_check(pool, error));
+    for (int i = 0; i < n; i++) {
+        const eco_state *state = &model->states[i];
+        roots[i] = state->start == ECO_NO_NODE ? ECO_ZERO : state->start;
+        roots[n + i] = state->history == ECO_NO_NODE ? ECO_ZERO : state->history;
+        plan->has_history |= state->history != ECO_NO_NODE;
+    }
+    for (int d = 0; d < model->delay_count; d++)
+        roots[2 * n + d] = model->delays[d].length;
+    for (int node = 0; node < model->graph->count && plan->forced; node++) {
+        const eco_node period = in_rates[node] ? period_of(model, graph, model->graph->terms[node]) : ECO_NO_NODE;
+        bool known = period == ECO_NO_NODE;
+        for (int k = 0; k < plan->forcing_count; k++)
+            known |= roots[first_period + k] == period;
+        if (!known)
+            roots[first_period + plan->forcing_count++] = period;
+    }
+    ECO_REQUIRE(!plan->automatic || !plan->forced || plan->forcing_count > 0, error, ECO_BAD_INPUT,
+                "the equations change with t, and not periodically, so a sweep needs an end time (--to)");
+    return eco_tape_build(&plan->setup, pool, graph, roots, first_period + plan->forcing_count,
+                          eco_time_input(model) + 1, eco_time_input(model), error);
+}
+
+eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model,
+                          const eco_sweep_options *options, eco_error *error)
+{
+    ECO_TRY(check_numbers(options, error));
+    *plan = (eco_plan){.model = model,
+                       .options = *options,
+                       .parameter = {-1, -1},
+                       .state = {-1, -1},
+                       .peaks = options->measures & ECO_MEASURE_PEAKS,
+                       .automatic = isnan(options->to),
+                       .forced = eco_model_is_forced(model),
+                       .switches = eco_model_has_switches(model)};
+    eco_sweep_options *o = &plan->options;
+    plan->classify = plan->automatic || o->up_down || o->measures != ECO_MEASURE_RANGE;
+    plan->record_size = eco_record_size(model->state_count, plan->peaks);
+    o->measures |= plan->classify ? ECO_MEASURE_ATTRACTOR : 0;
+    o->regimes &= plan->classify && o->vary_count == 1;
+    o->discard = isnan(o->discard) ? o->to / 2 : o->discard;
+    o->atol = isnan(o->atol) ? 0 : o->atol;
+    ECO_TRY(read_spans(plan, pool, error));
+    ECO_TRY(check_starts(plan, pool, error));
+    ECO_TRY(check_delays(plan, pool, error));
+    ECO_TRY(build_setup(plan, pool, error));
+    for (int tangent = 0; tangent <= plan->classify; tangent++)
+        ECO_TRY(eco_lane_program_build(&plan->programs[tangent], pool, model, plan->vanishes, tangent, error));
+    return ECO_OK;
+}
+
+double eco_sweep_grid_value(const eco_sweep_options *options, int axis, int64_t index)
+{
+    const eco_span *span = &options->vary[axis];
+    const double steps = span->count - 1, done = (double)index;
+    if (axis == 0 && options->values)
+        return options->values[index];
+    if (index == 0 || index == span->count - 1)
+        return index == 0 ? span->lo : span->hi;
+
+    /* Where a short decimal such as 0.3 lies within rounding, it is what the user meant. */
+    const double value = span->lo + (span->hi - span->lo) * done / steps, size = fmax(fabs(span->lo), fabs(span->hi));
+    const double digits = 11 - floor(log10(size)), unit = pow(10, fabs(digits));
+    const double decimal = digits >= 0 ? round(value * unit) / unit : round(value / unit) * unit;
+    return fabs(digits) <= 22 && fabs(decimal - value) <= 4e-16 * size ? decimal + 0.0 : value;
+}
+
+eco_point eco_plan_point(const eco_plan *plan, int64_t row)
+{
+    eco_point point = {.start = (int)(row % plan->runs)};
+    row /= plan->runs;
+    for (int axis = plan->options.vary_count - 1; axis >= 0; axis--) {
+        point.values[axis] = eco_sweep_grid_value(&plan->options, axis, row % plan->options.vary[axis].count);
+        row /= plan->options.vary[axis].count;
+    }
+    return point;
+}
+
+static int next_prime(int after)
+{
+    for (int candidate = after + 1;; candidate++) {
+        int divisor = 2;
+        while (divisor * divisor <= candidate && candidate % divisor != 0)
+            divisor++;
+        if (divisor * divisor > candidate)
+            return candidate;
+    }
+}
+
+/* A Kronecker sequence fills the box about the start evenly. An absent population stays absent. */
+static void spread_start(const eco_model *model, int number, double *start)
+{
+    for (int i = 0, prime = 1; i < model->state_count; i++) {
+        const eco_state *state = &model->states[i];
+        prime = next_prime(prime);
+        const double place = fmod(0.5 + number * sqrt(prime), 1);
+        if (state->lo == 0 && start[i] == 0)
+            continue;
+        if (isfinite(state->hi - state->lo))
+            start[i] = state->lo + place * (state->hi - state->lo);
+        else if (isfinite(state->lo))
+            start[i] = state->lo + (start[i] - state->lo) * pow(START_SPREAD, 2 * place - 1);
+        else
+            start[i] = fmin(start[i] + (4 * place - 2) * (start[i] != 0 ? fabs(start[i]) : 1), state->hi);
+    }
+}
+
+static double output(const eco_plan *plan, const double *registers, int root)
+{
+    return registers[plan->setup.outputs[root]];
+}
+
+double eco_plan_prepare(const eco_plan *plan, const eco_point *point, double *registers, double *start,
+                        double *delays)
+{
+    const eco_model *model = plan->model;
+    const eco_sweep_options *o = &plan->options;
+    const int n = model->state_count, number = o->up_down ? 0 : point->start;
+    eco_model_fill_parameters(model, registers);
+    for (int axis = 0; axis < o->vary_count; axis++)
+        if (plan->parameter[axis] >= 0)
+            registers[plan->parameter[axis]] = point->values[axis];
+    registers[eco_time_input(model)] = 0;
+    eco_tape_setup(&plan->setup, registers);
+    eco_tape_run(&plan->setup, registers, NULL);
+    for (int i = 0; i < n; i++) {
+        const double given = o->start_values ? o->start_values[number * n + i] : NAN;
+        start[i] = point->from ? point->from->state[i] : isnan(given) ? output(plan, registers, i) : given;
+    }
+    if (number > 0 && !o->start_values)
+        spread_start(model, number, start);
+    for (int axis = 0; axis < o->vary_count; axis++)
+        if (plan->state[axis] >= 0)
+            start[plan->state[axis]] = point->values[axis];
+    for (int d = 0; d < model->delay_count; d++)
+        delays[d] = output(plan, registers, 2 * n + d);
+    double longest = 0;
+    for (int k = 0; k < plan->forcing_count; k++) {
+        const double period = output(plan, registers, 2 * n + model->delay_count + k);
+        longest = isfinite(period) ? fmax(longest, period) : longest;
+    }
+    return longest;
+}
+
+bool eco_plan_uses_history(const eco_plan *plan, const eco_point *point)
+{
+    return plan->has_history && !point->from && !plan->options.start_values && (point->start == 0 || plan->options.up_down);
+}
+
+void eco_plan_history(const eco_plan *plan, double *registers, const double *start, double t, double *states)
+{
+    const int n = plan->model->state_count;
+    registers[eco_time_input(plan->model)] = t;
+    eco_tape_run(&plan->setup, registers, NULL);
+    for (int i = 0; i < n; i++)
+        states[i] = plan->model->states[i].history == ECO_NO_NODE ? start[i] : output(plan, registers, n + i);
+}
