@@ -1,5 +1,5 @@
-/* A trial on the general solver: for stiff equations, switches, tiny or zero delays, and whatever else stalled
- * a lane. It reports to the trial just as a lane does. */
+/* A trial on the general solver: for stiff equations, switches, tiny or zero delays, and whatever else
+ * stalled a lane. It reports to the trial just as a lane does. */
 #include "survey/sweep/worker.h"
 
 #include <string.h>
@@ -40,6 +40,13 @@ static eco_status choose_solver(lone_run *run, bool tangent, eco_error *error)
     return ECO_OK;
 }
 
+/* The solver measures and rescales its tangent at the end of a stretch, so give it a very short one. */
+static eco_status renew_tangent(lone_run *run, eco_error *error)
+{
+    const double t = eco_solver_time(run->solver), hop = 1e-6 * (t - eco_solver_step_start(run->solver));
+    return eco_solver_grow(run->solver, fmin(t + hop, run->trial->stop), &run->growth, NULL, error);
+}
+
 static void reset_extremes(lone_run *run)
 {
     const size_t bytes = run->worker->plan->model->state_count * sizeof(double);
@@ -62,7 +69,7 @@ static eco_status start(lone_run *run, eco_error *error)
     run->steps = 0;
     ECO_TRY(eco_solver_start(run->solver, &settings, error));
     if (trial->tangent)
-        ECO_TRY(eco_solver_renew(run->solver, &run->growth, error));
+        ECO_TRY(renew_tangent(run, error));
     reset_extremes(run);
     return ECO_OK;
 }
@@ -112,7 +119,7 @@ static eco_status step(lone_run *run, eco_error *error)
     if (sectioned >= 0 && before < trial->section.level && state[sectioned] >= trial->section.level)
         report_crossing(run, before);
     if (++run->steps % STEPS_PER_RENEWAL == 0 && trial->tangent) {
-        ECO_TRY(eco_solver_renew(run->solver, &run->growth, error));
+        ECO_TRY(renew_tangent(run, error));
         run->log_reach = fmax(run->log_reach, run->growth);
     }
     return ECO_OK;
@@ -128,9 +135,11 @@ static eco_status follow(lone_run *run, eco_order *order, eco_error *error)
         ECO_TRY(step(run, error));
         const double t = eco_solver_time(run->solver), *state = eco_solver_state(run->solver);
         if (run->steps % STEPS_PER_POLL == 1)
-            worker->stopped |= !eco_crew_poll(worker->crew, worker->index,
-                                              worker->plan->automatic ? 0 : fmin(1, t / worker->plan->options.to));
-        if (worker->stopped || (run->steps % STEPS_PER_LOOK == 0 && !eco_trial_goes_on(trial, t, state, run->steps))) {
+            worker->stopped |=
+                !eco_crew_poll(worker->crew, worker->index,
+                               worker->plan->automatic ? 0 : fmin(1, t / worker->plan->options.to));
+        if (worker->stopped ||
+            (run->steps % STEPS_PER_LOOK == 0 && !eco_trial_goes_on(trial, t, state, run->steps))) {
             *order = ECO_FINISHED;
         } else if (t >= trial->stop) {
             const eco_sighting seen = {state, worker->lo, worker->hi, run->log_reach, run->steps};
@@ -165,7 +174,8 @@ eco_status eco_worker_run_alone(eco_worker *worker, eco_trial *trial, eco_error 
         return eco_no_memory(error);
     if (status != ECO_OK)
         eco_trial_abandon(trial, eco_solver_time(run.solver),
-                          status == ECO_FAILED && eco_solver_tally(run.solver)->ending == ECO_BLEW_UP, cause.message);
+                          status == ECO_FAILED && eco_solver_tally(run.solver)->ending == ECO_BLEW_UP,
+                          cause.message);
     else if (trial->point.into)
         export_trail(&run, trial->point.into);
     return ECO_OK;
