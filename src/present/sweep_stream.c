@@ -25,7 +25,8 @@ static eco_status refuse_write(const writer *w, eco_error *error)
     return eco_fail(error, ECO_IO_ERROR, "cannot write %s: %s", w->output->path, strerror(errno));
 }
 
-static eco_status write_row(void *user, const eco_sweep_row *row, const eco_record *record, eco_error *error)
+static eco_status write_row(void *user, const eco_sweep_row *row, const eco_run_record *record,
+                            eco_error *error)
 {
     writer *w = user;
     if (w->recording)
@@ -49,9 +50,11 @@ static eco_status open_path(writer *w, eco_error *error)
     if (stat(path, &about) != 0 || S_ISREG(about.st_mode)) {
         const char *beside = eco_pool_format(w->survey.pool, "%s.resume", path);
         ECO_TRY(eco_pool_check(w->survey.pool, error));
-        ECO_TRY(eco_journal_open(&w->journal, w->survey.pool, &w->survey.plan, beside, w->output->json, error));
+        ECO_TRY(
+            eco_journal_open(&w->journal, w->survey.pool, &w->survey.plan, beside, w->output->json, error));
     }
-    const int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | (w->journal.resumed ? 0 : O_TRUNC), 0666);
+    const int descriptor =
+        open(path, O_WRONLY | O_CREAT | O_CLOEXEC | (w->journal.resumed ? 0 : O_TRUNC), 0666);
     w->stream = descriptor < 0 ? NULL : fdopen(descriptor, "w");
     if (w->stream)
         return ECO_OK;
@@ -74,7 +77,7 @@ static eco_status cut_file(writer *w, eco_error *error)
 static eco_status resume(writer *w, eco_error *error)
 {
     if (!w->survey.plan.options.up_down) {
-        for (const eco_record *record; (record = eco_journal_read(&w->journal));)
+        for (const eco_run_record *record; (record = eco_journal_read(&w->journal));)
             ECO_TRY(eco_survey_take(&w->survey, record, error));
         ECO_TRY(cut_file(w, error));
     }
@@ -111,7 +114,8 @@ static eco_status end(writer *w, eco_status status, eco_error *error)
     if (w->stream && (w->output->path ? fclose(w->stream) : fflush(w->stream)) != 0 && status == ECO_OK)
         status = eco_fail(error, ECO_IO_ERROR, "cannot write the rows: %s", strerror(errno));
     if (status != ECO_OK && w->recording)
-        eco_warn(w->survey.context, "%s is unfinished; the same command goes on from its finished rows", w->output->path);
+        eco_warn(w->survey.context, "%s is unfinished; the same command goes on from its finished rows",
+                 w->output->path);
     eco_journal_close(&w->journal, status == ECO_OK);
     return status;
 }

@@ -83,12 +83,12 @@ void eco_crew_fail(eco_crew *crew, const eco_error *error)
         crew->error = *error;
 }
 
-static eco_record *record_of(const eco_crew *crew, int64_t job)
+static eco_run_record *record_of(const eco_crew *crew, int64_t job)
 {
-    return (eco_record *)(crew->records + (size_t)(job % crew->slots) * crew->plan->record_size);
+    return (eco_run_record *)(crew->records + (size_t)(job % crew->slots) * crew->plan->record_size);
 }
 
-bool eco_crew_claim(eco_crew *crew, int64_t *job, eco_point *point, eco_record **record)
+bool eco_crew_claim(eco_crew *crew, int64_t *job, eco_point *point, eco_run_record **record)
 {
     *job = crew->claimed;
     do {

@@ -12,7 +12,7 @@ typedef struct {
     eco_point (*point)(void *user, int64_t job); /* from any thread */
 
     /* One at a time. `pause` comes some ten times a second with the number of jobs done, and may be NULL. */
-    eco_status (*take)(void *user, const eco_record *record, eco_error *error);
+    eco_status (*take)(void *user, const eco_run_record *record, eco_error *error);
     eco_status (*pause)(void *user, double done, eco_error *error);
     void *user;
 } eco_task;
@@ -23,14 +23,15 @@ void eco_crew_dismiss(eco_crew *crew);
 
 eco_status eco_crew_run(eco_crew *crew, const eco_task *task, eco_error *error);
 
-/* spread.c: the same over all ranks, which must all call it with the same count. Only rank 0 takes records. */
-eco_status eco_crew_spread(eco_crew *crew, const eco_plan *plan, const eco_task *task, const eco_context *context,
-                           eco_error *error);
+/* spread.c: the same over all ranks, which must all call it with the same count. Only rank 0 takes records.
+ */
+eco_status eco_crew_spread(eco_crew *crew, const eco_plan *plan, const eco_task *task,
+                           const eco_context *context, eco_error *error);
 
 /* What workers ask of their crew. */
 
 /* Gives the next job and the place for its record, unless none is left or the ring is full. */
-bool eco_crew_claim(eco_crew *crew, int64_t *job, eco_point *point, eco_record **record);
+bool eco_crew_claim(eco_crew *crew, int64_t *job, eco_point *point, eco_run_record **record);
 void eco_crew_deliver(eco_crew *crew, int64_t job);
 
 /* After a failed claim: waits a moment. False if no job will come. */

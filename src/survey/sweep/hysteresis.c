@@ -5,7 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { TRAIL_BYTES = 64 << 20 }; /* kept for refining the borders; with more, they stay as the grid has them */
+enum {
+    TRAIL_BYTES = 64 << 20
+}; /* kept for refining the borders; with more, they stay as the grid has them */
 
 /* A run at rest would stay on its equilibrium after that has lost its stability, and a species that has died
  * out could never come back. So the first is nudged, and the second returns in traces of its start value. */
@@ -15,17 +17,17 @@ enum { TRAIL_BYTES = 64 << 20 }; /* kept for refining the borders; with more, th
 typedef struct {
     eco_survey *survey;
     int count;
-    eco_point point;   /* the one being run */
-    char *records;     /* by row, without peaks */
+    eco_point point; /* the one being run */
+    char *records;   /* by row, without peaks */
     size_t record_size;
     eco_trail *trails; /* by row: where the next run starts; count 0 where there is none */
     size_t trail_bytes;
     double *registers, *start;
 } chain;
 
-static eco_record *record_of(const chain *c, int row)
+static eco_run_record *record_of(const chain *c, int row)
 {
-    return (eco_record *)(c->records + (size_t)row * c->record_size);
+    return (eco_run_record *)(c->records + (size_t)row * c->record_size);
 }
 
 static eco_point next_point(void *user, int64_t job)
@@ -34,10 +36,10 @@ static eco_point next_point(void *user, int64_t job)
     return ((const chain *)user)->point;
 }
 
-static eco_status take_row(void *user, const eco_record *record, eco_error *error)
+static eco_status take_row(void *user, const eco_run_record *record, eco_error *error)
 {
     const chain *c = user;
-    eco_record *kept = memcpy(record_of(c, (int)c->survey->done), record, c->record_size);
+    eco_run_record *kept = memcpy(record_of(c, (int)c->survey->done), record, c->record_size);
     kept->has_peaks = false;
     return eco_survey_take(c->survey, record, error);
 }
@@ -52,8 +54,8 @@ static eco_status pause_chain(void *user, double done, eco_error *error)
 static void prepare_trail(chain *c, int row)
 {
     const eco_model *model = c->survey->plan.model;
-    const eco_record *record = record_of(c, row);
-    const eco_outcome outcome = eco_record_outcome(record);
+    const eco_run_record *record = record_of(c, row);
+    const eco_outcome outcome = eco_run_record_outcome(record);
     eco_trail *trail = &c->trails[row];
     if (record->failed || outcome.attractor == ECO_ATTRACTOR_UNBOUNDED || trail->time == 0) {
         trail->count = 0;
@@ -112,8 +114,8 @@ eco_status eco_survey_up_and_down(eco_survey *survey, eco_error *error)
     const int n = plan->model->state_count, count = (int)plan->points;
     chain c = {.survey = survey,
                .count = count,
-               .record_size = eco_record_size(n, false),
-               .records = eco_pool_alloc(survey->pool, 2 * (size_t)count, eco_record_size(n, false)),
+               .record_size = eco_run_record_size(n, false),
+               .records = eco_pool_alloc(survey->pool, 2 * (size_t)count, eco_run_record_size(n, false)),
                .trails = ECO_NEW(survey->pool, eco_trail, 2 * count),
                .registers = eco_tape_registers(&plan->setup, survey->pool),
                .start = ECO_NEW(survey->pool, double, n + plan->model->delay_count)};
@@ -126,5 +128,6 @@ eco_status eco_survey_up_and_down(eco_survey *survey, eco_error *error)
         eco_regime_table_add(&survey->table, record_of(&c, index));
         eco_regime_table_add(&survey->table, record_of(&c, 2 * count - 1 - index));
     }
-    return eco_regime_table_refine(&survey->table, survey->crew, c.trail_bytes <= TRAIL_BYTES ? point_between : NULL, &c, error);
+    return eco_regime_table_refine(&survey->table, survey->crew,
+                                   c.trail_bytes <= TRAIL_BYTES ? point_between : NULL, &c, error);
 }

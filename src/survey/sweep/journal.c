@@ -32,21 +32,33 @@ static uint64_t fingerprint(const eco_plan *plan, int variant)
 {
     const eco_model *model = plan->model;
     const eco_sweep_options *o = &plan->options;
-    const double numbers[] = {plan->automatic ? -1 : o->to, plan->automatic ? -1 : o->discard, o->rtol, o->atol,
-                              (double)o->step_budget, o->measures, o->starts, o->up_down, o->vary_count, variant,
+    const double numbers[] = {plan->automatic ? -1 : o->to,
+                              plan->automatic ? -1 : o->discard,
+                              o->rtol,
+                              o->atol,
+                              (double)o->step_budget,
+                              o->measures,
+                              o->starts,
+                              o->up_down,
+                              o->vary_count,
+                              variant,
                               (double)plan->record_size};
-    uint64_t hash = hash_bytes(hash_bytes(HASH_START, eco_version(), strlen(eco_version())), numbers, sizeof numbers);
+    uint64_t hash =
+        hash_bytes(hash_bytes(HASH_START, eco_version(), strlen(eco_version())), numbers, sizeof numbers);
     for (int axis = 0; axis < o->vary_count; axis++) {
-        const double span[] = {o->vary[axis].lo, o->vary[axis].hi, o->vary[axis].count, plan->parameter[axis], plan->state[axis]};
+        const double span[] = {o->vary[axis].lo, o->vary[axis].hi, o->vary[axis].count, plan->parameter[axis],
+                               plan->state[axis]};
         hash = hash_bytes(hash, span, sizeof span);
     }
     hash = hash_bytes(hash, o->values, o->values ? o->vary[0].count * sizeof(double) : 0);
-    hash = hash_bytes(hash, o->start_values, o->start_values ? sizeof(double) * o->starts * model->state_count : 0);
+    hash = hash_bytes(hash, o->start_values,
+                      o->start_values ? sizeof(double) * o->starts * model->state_count : 0);
     for (int p = 0; p < model->parameter_count; p++)
         hash = hash_bytes(hash, &model->parameters[p].value, sizeof(double));
     for (int i = 0; i < model->state_count; i++) {
         const double range[] = {model->states[i].lo, model->states[i].hi};
-        hash = hash_bytes(hash_bytes(hash, range, sizeof range), model->states[i].id.name, strlen(model->states[i].id.name) + 1);
+        hash = hash_bytes(hash_bytes(hash, range, sizeof range), model->states[i].id.name,
+                          strlen(model->states[i].id.name) + 1);
     }
     hash = hash_bytes(hash, model->lags, model->lag_count * sizeof *model->lags);
     return hash_tape(hash_tape(hash, &plan->setup), &plan->programs[0].tape);
@@ -60,7 +72,8 @@ static eco_status refuse_write(const eco_journal *journal, eco_error *error)
 eco_status eco_journal_open(eco_journal *journal, eco_pool *pool, const eco_plan *plan, const char *path,
                             int variant, eco_error *error)
 {
-    *journal = (eco_journal){.plan = plan, .path = path, .record = eco_pool_alloc(pool, 1, plan->record_size)};
+    *journal =
+        (eco_journal){.plan = plan, .path = path, .record = eco_pool_alloc(pool, 1, plan->record_size)};
     ECO_TRY(eco_pool_check(pool, error));
     const int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (descriptor < 0)
@@ -69,26 +82,31 @@ eco_status eco_journal_open(eco_journal *journal, eco_pool *pool, const eco_plan
     journal->file = taken ? NULL : fdopen(descriptor, "r+");
     if (!journal->file) {
         close(descriptor);
-        return taken ? eco_fail(error, ECO_BAD_INPUT, "another sweep is writing %s now", path) : eco_no_memory(error);
+        return taken ? eco_fail(error, ECO_BAD_INPUT, "another sweep is writing %s now", path)
+                     : eco_no_memory(error);
     }
     char heading[HEADING_SIZE] = "", found[HEADING_SIZE];
-    snprintf(heading, sizeof heading, "ecolag: an unfinished sweep, %016" PRIx64 "\n", fingerprint(plan, variant));
+    snprintf(heading, sizeof heading, "ecolag: an unfinished sweep, %016" PRIx64 "\n",
+             fingerprint(plan, variant));
     const size_t length = fread(found, 1, sizeof found, journal->file);
-    ECO_REQUIRE(memcmp(found, heading, length) == 0, error, ECO_BAD_INPUT,
-                "%s belongs to an unfinished sweep with another model, other options or another version; repeat "
-                "that command to finish it, or delete this file to start afresh", path);
+    ECO_REQUIRE(
+        memcmp(found, heading, length) == 0, error, ECO_BAD_INPUT,
+        "%s belongs to an unfinished sweep with another model, other options or another version; repeat "
+        "that command to finish it, or delete this file to start afresh",
+        path);
     journal->resumed = length == sizeof found;
-    if (!journal->resumed && (fseek(journal->file, 0, SEEK_SET) != 0 || fwrite(heading, sizeof heading, 1, journal->file) != 1))
+    if (!journal->resumed &&
+        (fseek(journal->file, 0, SEEK_SET) != 0 || fwrite(heading, sizeof heading, 1, journal->file) != 1))
         return refuse_write(journal, error);
     return journal->resumed ? ECO_OK : eco_journal_flush(journal, error);
 }
 
-static uint64_t checksum(const eco_journal *journal, const eco_record *record)
+static uint64_t checksum(const eco_journal *journal, const eco_run_record *record)
 {
     return hash_bytes(HASH_START + (uint64_t)journal->count, record, journal->plan->record_size);
 }
 
-const eco_record *eco_journal_read(eco_journal *journal)
+const eco_run_record *eco_journal_read(eco_journal *journal)
 {
     uint64_t sum;
     if (!journal->resumed || journal->count == journal->plan->rows ||
@@ -107,11 +125,12 @@ eco_status eco_journal_cut(eco_journal *journal, eco_error *error)
     return ECO_OK;
 }
 
-eco_status eco_journal_write(eco_journal *journal, const eco_record *record, eco_error *error)
+eco_status eco_journal_write(eco_journal *journal, const eco_run_record *record, eco_error *error)
 {
     const uint64_t sum = checksum(journal, record);
     journal->count++;
-    if (fwrite(record, journal->plan->record_size, 1, journal->file) != 1 || fwrite(&sum, sizeof sum, 1, journal->file) != 1)
+    if (fwrite(record, journal->plan->record_size, 1, journal->file) != 1 ||
+        fwrite(&sum, sizeof sum, 1, journal->file) != 1)
         return refuse_write(journal, error);
     return ECO_OK;
 }

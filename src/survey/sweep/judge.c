@@ -47,7 +47,8 @@ static eco_fate fate_of(const eco_trial *trial, int state, const eco_course *c)
     if (c->size[3] <= 10 * trial->plan->options.atol)
         return ECO_GONE;
     const bool falls = c->size[1] < c->size[0] && c->size[2] < c->size[1] && decline(c) > DYING_DECLINE;
-    return falls && log(c->size[2] / c->size[3]) > steady * log(c->size[0] / c->size[1]) ? ECO_DYING : ECO_LIVING;
+    return falls && log(c->size[2] / c->size[3]) > steady * log(c->size[0] / c->size[1]) ? ECO_DYING
+                                                                                         : ECO_LIVING;
 }
 
 /* A species cannot die out while the living ones feed it, and then neither can those that it feeds. */
@@ -64,7 +65,8 @@ static void revive_the_fed(eco_judge *judge, const double *state)
         if (!any || judge->plan->forced || !eco_linearise(judge->linear, judge->point))
             return;
         for (int i = 0; i < judge->n; i++)
-            if (judge->courses[i].fate != ECO_LIVING && judge->courses[i].size[3] > 0 && judge->linear->rates[i] != 0) {
+            if (judge->courses[i].fate != ECO_LIVING && judge->courses[i].size[3] > 0 &&
+                judge->linear->rates[i] != 0) {
                 judge->courses[i].fate = ECO_LIVING;
                 revived = true;
             }
@@ -115,7 +117,8 @@ static int envelope_trend(const eco_trial *trial)
     const int n = trial->plan->model->state_count, i = trial->section.state;
     int rises = 0;
     for (int w = 1; w < ECO_WINDOWS && i >= 0; w++)
-        rises += trial->hi[w * n + i] - trial->lo[w * n + i] > trial->hi[(w - 1) * n + i] - trial->lo[(w - 1) * n + i];
+        rises += trial->hi[w * n + i] - trial->lo[w * n + i] >
+                 trial->hi[(w - 1) * n + i] - trial->lo[(w - 1) * n + i];
     return i < 0 ? 0 : rises == ECO_WINDOWS - 1 ? 1 : -(rises == 0);
 }
 
@@ -225,7 +228,8 @@ static eco_verdict weigh(eco_judge *judge, const eco_trial *trial, const double 
 {
     const double quarter = (trial->to - trial->from) / ECO_QUARTERS;
     if (quarter < fmax(trial->longest_delay, trial->forcing_period))
-        return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "the run is too short for its delay or forcing");
+        return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false,
+                              "the run is too short for its delay or forcing");
     eco_verdict verdict = eco_judge_rest(judge, trial, state);
     if (verdict.attractor == ECO_ATTRACTOR_UNDECIDED && !*verdict.note)
         verdict = eco_judge_cycle(judge, trial);
@@ -236,7 +240,8 @@ static eco_verdict weigh(eco_judge *judge, const eco_trial *trial, const double 
     if (trial->deepening >= HETEROCLINIC_ROUNDS)
         verdict.note = "species take turns to sink ever lower, as along a heteroclinic cycle";
     else if (last_round && grows_for_ever(judge, state))
-        verdict = eco_verdict_of(ECO_ATTRACTOR_UNBOUNDED, true, "it grows steadily, and nothing checks it at any size");
+        verdict = eco_verdict_of(ECO_ATTRACTOR_UNBOUNDED, true,
+                                 "it grows steadily, and nothing checks it at any size");
     else if (!*verdict.note)
         verdict.note = describe_doubt(judge, trial);
     return verdict;
@@ -266,10 +271,13 @@ static int list_peaks(const eco_trial *trial, int state, const eco_course *c, do
 
 static void write_state(const eco_judge *judge, const eco_trial *trial, const eco_verdict *verdict, int i)
 {
-    const eco_record_lists lists = eco_record_open(trial->record);
+    const eco_run_record_lists lists = eco_run_record_open(trial->record);
     const eco_course *c = &judge->courses[i];
-    const int first = verdict->attractor == ECO_ATTRACTOR_CHAOTIC || verdict->attractor == ECO_ATTRACTOR_QUASIPERIODIC ? 0 : 3;
-    const bool bounded = verdict->attractor != ECO_ATTRACTOR_UNDECIDED && verdict->attractor != ECO_ATTRACTOR_UNBOUNDED;
+    const int first =
+        verdict->attractor == ECO_ATTRACTOR_CHAOTIC || verdict->attractor == ECO_ATTRACTOR_QUASIPERIODIC ? 0
+                                                                                                         : 3;
+    const bool bounded =
+        verdict->attractor != ECO_ATTRACTOR_UNDECIDED && verdict->attractor != ECO_ATTRACTOR_UNBOUNDED;
     double lo = c->lo[3], hi = c->hi[3];
     for (int q = first; q < ECO_QUARTERS; q++) {
         lo = fmin(lo, c->lo[q]);
@@ -301,14 +309,14 @@ eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *st
     read_courses(judge, trial, state);
     track_depths(judge, trial);
     const eco_verdict verdict = weigh(judge, trial, state, last_round);
-    eco_record *record = trial->record;
+    eco_run_record *record = trial->record;
     record->attractor = (int32_t)verdict.attractor;
     record->period = verdict.period;
     record->exponent = verdict.exponent;
     record->exponent_error = isnan(verdict.exponent) ? NAN : 0;
     if (trial->tangent && isnan(verdict.exponent))
         measure_exponent(trial, &record->exponent, &record->exponent_error);
-    eco_record_note(record, "%s", verdict.note);
+    eco_run_record_note(record, "%s", verdict.note);
     for (int i = 0; i < judge->n; i++)
         write_state(judge, trial, &verdict, i);
     return verdict;

@@ -31,8 +31,10 @@ eco_sweep_options eco_sweep_defaults(void)
 
 static eco_status check_numbers(const eco_sweep_options *o, eco_error *error)
 {
-    ECO_REQUIRE(o->vary_count >= 0 && o->vary_count <= 2, error, ECO_BAD_INPUT, "a sweep varies at most two quantities");
-    ECO_REQUIRE(o->measures > 0 && o->measures <= ALL_MEASURES, error, ECO_BAD_INPUT, "a sweep needs something to measure");
+    ECO_REQUIRE(o->vary_count >= 0 && o->vary_count <= 2, error, ECO_BAD_INPUT,
+                "a sweep varies at most two quantities");
+    ECO_REQUIRE(o->measures > 0 && o->measures <= ALL_MEASURES, error, ECO_BAD_INPUT,
+                "a sweep needs something to measure");
     ECO_REQUIRE(isnan(o->to) || (o->to > 0 && isfinite(o->to)), error, ECO_BAD_INPUT,
                 "the end time must be positive, not %g", o->to);
     ECO_REQUIRE(isnan(o->discard) || !isnan(o->to), error, ECO_BAD_INPUT,
@@ -80,8 +82,9 @@ static eco_status read_spans(eco_plan *plan, eco_pool *pool, eco_error *error)
             ECO_TRY(eco_model_find_parameter(plan->model, span->name, &plan->parameter[axis], error));
             plan->varied[plan->varied_count++] = plan->parameter[axis];
         }
-        span->name = plan->state[axis] < 0 ? plan->model->parameters[plan->parameter[axis]].id.name
-                                           : eco_pool_format(pool, "%s(0)", plan->model->states[plan->state[axis]].id.name);
+        span->name = plan->state[axis] < 0
+                         ? plan->model->parameters[plan->parameter[axis]].id.name
+                         : eco_pool_format(pool, "%s(0)", plan->model->states[plan->state[axis]].id.name);
         plan->points *= span->count;
     }
     ECO_TRY(eco_pool_check(pool, error));
@@ -93,8 +96,8 @@ static eco_status read_spans(eco_plan *plan, eco_pool *pool, eco_error *error)
                 "a sweep up and down has a limit of %d points", MAX_UP_DOWN_POINTS);
     plan->runs = o->up_down ? 2 : o->starts;
     ECO_REQUIRE(plan->points <= ECO_SWEEP_MAX_ROWS / plan->runs, error, ECO_BAD_INPUT,
-                "the grid is too large: it has %.0f runs, and the limit is %d", (double)plan->points * plan->runs,
-                ECO_SWEEP_MAX_ROWS);
+                "the grid is too large: it has %.0f runs, and the limit is %d",
+                (double)plan->points * plan->runs, ECO_SWEEP_MAX_ROWS);
     plan->rows = plan->points * plan->runs;
     o->values = o->values && o->vary_count > 0 ? ECO_COPY(pool, double, o->values, o->vary[0].count) : NULL;
     if (o->values) {
@@ -123,9 +126,11 @@ static eco_status check_starts(const eco_plan *plan, eco_pool *pool, eco_error *
         if (model->states[i].start == ECO_NO_NODE && !given && !start_is_varied(plan, i))
             eco_text_format(&missing, "%s%s(0)", missing.length ? ", " : "", model->states[i].id.name);
     }
-    ECO_REQUIRE(!missing.length, error, ECO_BAD_INPUT,
-                "%s: a sweep needs start values, but these are missing: %s; write them in the file or give them "
-                "with --set", model->name, eco_text_string(&missing));
+    ECO_REQUIRE(
+        !missing.length, error, ECO_BAD_INPUT,
+        "%s: a sweep needs start values, but these are missing: %s; write them in the file or give them "
+        "with --set",
+        model->name, eco_text_string(&missing));
     return ECO_OK;
 }
 
@@ -133,20 +138,23 @@ static eco_status check_starts(const eco_plan *plan, eco_pool *pool, eco_error *
 static eco_status check_delays(eco_plan *plan, eco_pool *pool, eco_error *error)
 {
     const eco_model *model = plan->model;
-    double *inputs = ECO_NEW(pool, double, eco_input_count(model)), *lengths = ECO_NEW(pool, double, model->delay_count + 1);
+    double *inputs = ECO_NEW(pool, double, eco_input_count(model)),
+           *lengths = ECO_NEW(pool, double, model->delay_count + 1);
     plan->vanishes = ECO_NEW(pool, bool, model->delay_count + 1);
     ECO_TRY(eco_pool_check(pool, error));
     eco_model_fill_parameters(model, inputs);
     for (int corner = 0; corner < 4; corner++) {
         for (int axis = 0; axis < plan->options.vary_count; axis++)
             if (plan->parameter[axis] >= 0)
-                inputs[plan->parameter[axis]] = corner >> axis & 1 ? plan->options.vary[axis].hi : plan->options.vary[axis].lo;
+                inputs[plan->parameter[axis]] =
+                    corner >> axis & 1 ? plan->options.vary[axis].hi : plan->options.vary[axis].lo;
         ECO_TRY(eco_model_delays(model, inputs, lengths, error));
     }
     for (int d = 0; d < model->delay_count; d++) {
         plan->vanishes[d] = lengths[d] == 0;
         for (int k = 0; k < plan->varied_count && plan->vanishes[d]; k++)
-            plan->vanishes[d] = !eco_graph_depends(model->graph, model->delays[d].length, plan->varied[k], plan->varied[k] + 1);
+            plan->vanishes[d] = !eco_graph_depends(model->graph, model->delays[d].length, plan->varied[k],
+                                                   plan->varied[k] + 1);
     }
     return ECO_OK;
 }
@@ -160,7 +168,8 @@ static eco_node period_of(const eco_model *model, eco_graph *graph, eco_term ter
     const eco_node speed = eco_graph_derivative(graph, term.a, t);
     if (speed == ECO_ZERO || eco_graph_depends(graph, speed, t, eco_input_count(model)))
         return ECO_NO_NODE;
-    const eco_node turn = term.op == ECO_OP_FLOOR ? ECO_ONE : eco_mul(graph, eco_constant(graph, 2), eco_pi(graph));
+    const eco_node turn =
+        term.op == ECO_OP_FLOOR ? ECO_ONE : eco_mul(graph, eco_constant(graph, 2), eco_pi(graph));
     return eco_div(graph, turn, eco_unary(graph, ECO_OP_ABS, speed));
 }
 
@@ -184,7 +193,8 @@ static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
     for (int d = 0; d < model->delay_count; d++)
         roots[2 * n + d] = model->delays[d].length;
     for (int node = 0; node < model->graph->count && plan->forced; node++) {
-        const eco_node period = in_rates[node] ? period_of(model, graph, model->graph->terms[node]) : ECO_NO_NODE;
+        const eco_node period =
+            in_rates[node] ? period_of(model, graph, model->graph->terms[node]) : ECO_NO_NODE;
         bool known = period == ECO_NO_NODE;
         for (int k = 0; k < plan->forcing_count; k++)
             known |= roots[first_period + k] == period;
@@ -211,7 +221,7 @@ eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model
                        .switches = eco_model_has_switches(model)};
     eco_sweep_options *o = &plan->options;
     plan->classify = plan->automatic || o->up_down || o->measures != ECO_MEASURE_RANGE;
-    plan->record_size = eco_record_size(model->state_count, plan->peaks);
+    plan->record_size = eco_run_record_size(model->state_count, plan->peaks);
     o->measures |= plan->classify ? ECO_MEASURE_ATTRACTOR : 0;
     o->regimes &= plan->classify && o->vary_count == 1;
     o->discard = isnan(o->discard) ? o->to / 2 : o->discard;
@@ -221,7 +231,8 @@ eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model
     ECO_TRY(check_delays(plan, pool, error));
     ECO_TRY(build_setup(plan, pool, error));
     for (int tangent = 0; tangent <= plan->classify; tangent++)
-        ECO_TRY(eco_lane_program_build(&plan->programs[tangent], pool, model, plan->vanishes, tangent, error));
+        ECO_TRY(
+            eco_lane_program_build(&plan->programs[tangent], pool, model, plan->vanishes, tangent, error));
     return ECO_OK;
 }
 
@@ -235,7 +246,8 @@ double eco_sweep_grid_value(const eco_sweep_options *options, int axis, int64_t 
         return index == 0 ? span->lo : span->hi;
 
     /* Where a short decimal such as 0.3 lies within rounding, it is what the user meant. */
-    const double value = span->lo + (span->hi - span->lo) * done / steps, size = fmax(fabs(span->lo), fabs(span->hi));
+    const double value = span->lo + (span->hi - span->lo) * done / steps,
+                 size = fmax(fabs(span->lo), fabs(span->hi));
     const double digits = 11 - floor(log10(size)), unit = pow(10, fabs(digits));
     const double decimal = digits >= 0 ? round(value * unit) / unit : round(value / unit) * unit;
     return fabs(digits) <= 22 && fabs(decimal - value) <= 4e-16 * size ? decimal + 0.0 : value;
@@ -320,7 +332,8 @@ double eco_plan_prepare(const eco_plan *plan, const eco_point *point, double *re
 
 bool eco_plan_uses_history(const eco_plan *plan, const eco_point *point)
 {
-    return plan->has_history && !point->from && !plan->options.start_values && (point->start == 0 || plan->options.up_down);
+    return plan->has_history && !point->from && !plan->options.start_values &&
+           (point->start == 0 || plan->options.up_down);
 }
 
 void eco_plan_history(const eco_plan *plan, double *registers, const double *start, double t, double *states)

@@ -15,41 +15,43 @@ static size_t padded(size_t bytes)
     return (bytes + sizeof(double) - 1) / sizeof(double) * sizeof(double);
 }
 
-size_t eco_record_size(int states, bool peaks)
+size_t eco_run_record_size(int states, bool peaks)
 {
-    const size_t n = (size_t)states, core = sizeof(eco_record) + 4 * n * sizeof(double) + padded(n * sizeof(bool));
+    const size_t n = (size_t)states,
+                 core = sizeof(eco_run_record) + 4 * n * sizeof(double) + padded(n * sizeof(bool));
     return peaks ? core + padded(n * sizeof(int)) + n * ECO_SWEEP_MAX_PEAKS * sizeof(double) : core;
 }
 
-eco_record_lists eco_record_open(const eco_record *record)
+eco_run_record_lists eco_run_record_open(const eco_run_record *record)
 {
     const union {
-        const eco_record *record;
+        const eco_run_record *record;
         char *bytes;
     } view = {record};
     const int n = record->states;
     double *numbers = (double *)(view.bytes + sizeof *record);
-    eco_record_lists lists = {numbers, numbers + n, numbers + 2 * n, numbers + 3 * n, (bool *)(numbers + 4 * n), NULL, NULL};
+    eco_run_record_lists lists = {
+        numbers, numbers + n, numbers + 2 * n, numbers + 3 * n, (bool *)(numbers + 4 * n), NULL, NULL};
     if (record->has_peaks) {
-        char *rest = view.bytes + eco_record_size(n, false);
+        char *rest = view.bytes + eco_run_record_size(n, false);
         lists.peak_counts = (int *)rest;
         lists.peaks = (double *)(rest + padded(n * sizeof(int)));
     }
     return lists;
 }
 
-void eco_record_clear(eco_record *record, int states, bool peaks)
+void eco_run_record_clear(eco_run_record *record, int states, bool peaks)
 {
-    memset(record, 0, eco_record_size(states, peaks));
+    memset(record, 0, eco_run_record_size(states, peaks));
     record->states = states;
     record->has_peaks = peaks;
     record->period = record->exponent = record->exponent_error = NAN;
-    const eco_record_lists lists = eco_record_open(record);
+    const eco_run_record_lists lists = eco_run_record_open(record);
     for (int i = 0; i < states; i++)
         lists.min[i] = lists.max[i] = lists.least[i] = lists.most[i] = NAN;
 }
 
-void eco_record_note(eco_record *record, const char *format, ...)
+void eco_run_record_note(eco_run_record *record, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -64,19 +66,21 @@ void eco_record_note(eco_record *record, const char *format, ...)
     }
 }
 
-eco_outcome eco_record_outcome(const eco_record *record)
+eco_outcome eco_run_record_outcome(const eco_run_record *record)
 {
-    const eco_record_lists lists = eco_record_open(record);
-    const bool known = record->attractor != ECO_ATTRACTOR_UNDECIDED && record->attractor != ECO_ATTRACTOR_UNBOUNDED;
-    return (eco_outcome){(eco_attractor)record->attractor, known ? lists.survives : NULL, lists.least, lists.most,
-                         record->period};
+    const eco_run_record_lists lists = eco_run_record_open(record);
+    const bool known =
+        record->attractor != ECO_ATTRACTOR_UNDECIDED && record->attractor != ECO_ATTRACTOR_UNBOUNDED;
+    return (eco_outcome){(eco_attractor)record->attractor, known ? lists.survives : NULL, lists.least,
+                         lists.most, record->period};
 }
 
 eco_outcome eco_outcome_copy(eco_pool *pool, const eco_outcome *outcome, int states)
 {
-    return (eco_outcome){outcome->attractor, outcome->survives ? ECO_COPY(pool, bool, outcome->survives, states) : NULL,
-                         ECO_COPY(pool, double, outcome->min, states), ECO_COPY(pool, double, outcome->max, states),
-                         outcome->period};
+    return (eco_outcome){outcome->attractor,
+                         outcome->survives ? ECO_COPY(pool, bool, outcome->survives, states) : NULL,
+                         ECO_COPY(pool, double, outcome->min, states),
+                         ECO_COPY(pool, double, outcome->max, states), outcome->period};
 }
 
 int eco_outcome_compare(const eco_outcome *a, const eco_outcome *b, int states)
@@ -103,6 +107,7 @@ bool eco_outcome_same(const eco_outcome *a, const eco_outcome *b, int states)
 
 const char *eco_attractor_name(eco_attractor attractor)
 {
-    static const char *const names[] = {"undecided", "equilibrium", "periodic", "quasiperiodic", "chaotic", "unbounded"};
+    static const char *const names[] = {"undecided",     "equilibrium", "periodic",
+                                        "quasiperiodic", "chaotic",     "unbounded"};
     return (unsigned)attractor <= ECO_ATTRACTOR_UNBOUNDED ? names[attractor] : names[0];
 }

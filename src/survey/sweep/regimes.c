@@ -9,20 +9,22 @@ enum {
     PASSES = 3
 };
 
-static eco_record *record_at(const eco_regime_table *table, const eco_sample *sample, int index)
+static eco_run_record *record_at(const eco_regime_table *table, const eco_sample *sample, int index)
 {
-    return (eco_record *)(sample->records + index * table->record_size);
+    return (eco_run_record *)(sample->records + index * table->record_size);
 }
 
 eco_outcome eco_sample_outcome(const eco_regime_table *table, const eco_sample *sample, int index)
 {
-    return eco_record_outcome(record_at(table, sample, index));
+    return eco_run_record_outcome(record_at(table, sample, index));
 }
 
 void eco_regime_table_init(eco_regime_table *table, eco_pool *pool, const eco_plan *plan)
 {
-    *table = (eco_regime_table){.pool = pool, .plan = plan, .complete = true,
-                                .record_size = eco_record_size(plan->model->state_count, false)};
+    *table = (eco_regime_table){.pool = pool,
+                                .plan = plan,
+                                .complete = true,
+                                .record_size = eco_run_record_size(plan->model->state_count, false)};
     table->present.records = eco_pool_alloc(pool, ECO_MAX_COEXISTING, table->record_size);
 }
 
@@ -56,7 +58,8 @@ static bool includes(const eco_regime_table *table, const eco_stretch *stretch, 
 /* The stretch that a sample continues, or a new one; NULL if there are too many. */
 static eco_stretch *stretch_for(eco_regime_table *table, const eco_sample *sample)
 {
-    if (table->complete && table->count > 0 && end_alike(table, &table->stretches[table->count - 1].first, sample))
+    if (table->complete && table->count > 0 &&
+        end_alike(table, &table->stretches[table->count - 1].first, sample))
         return &table->stretches[table->count - 1];
     table->complete &= table->count < MAX_STRETCHES;
     if (!table->complete || !ECO_PUSH(table->pool, table->stretches, table->count, (eco_stretch){0}))
@@ -97,10 +100,10 @@ static void add_stretch(eco_regime_table *table, const eco_stretch *old)
 }
 
 /* Adds a run to the present sample. True if that completes it. */
-static bool gather(eco_regime_table *table, const eco_record *record)
+static bool gather(eco_regime_table *table, const eco_run_record *record)
 {
     eco_sample *sample = &table->present;
-    const eco_outcome outcome = eco_record_outcome(record);
+    const eco_outcome outcome = eco_run_record_outcome(record);
     if (table->present_runs++ == 0)
         sample->count = 0;
     sample->value = record->values[0];
@@ -112,8 +115,9 @@ static bool gather(eco_regime_table *table, const eco_record *record)
         place += eco_outcome_compare(&other, &outcome, record->states) <= 0;
     }
     if (!known && sample->count < ECO_MAX_COEXISTING) {
-        eco_record *slot = record_at(table, sample, place);
-        memmove(record_at(table, sample, place + 1), slot, (size_t)(sample->count++ - place) * table->record_size);
+        eco_run_record *slot = record_at(table, sample, place);
+        memmove(record_at(table, sample, place + 1), slot,
+                (size_t)(sample->count++ - place) * table->record_size);
         memcpy(slot, record, table->record_size);
         slot->has_peaks = false;
     }
@@ -121,7 +125,7 @@ static bool gather(eco_regime_table *table, const eco_record *record)
     return table->present_runs == 0;
 }
 
-void eco_regime_table_add(eco_regime_table *table, const eco_record *record)
+void eco_regime_table_add(eco_regime_table *table, const eco_run_record *record)
 {
     if (!eco_pool_failed(table->pool) && gather(table, record))
         add_sample(table, &table->present, true);
@@ -138,7 +142,8 @@ static bool is_blur(const eco_regime_table *table, int index)
         return s->points == 0 || (s->points == 1 && !end_alike(table, &s[-1].first, &s[1].first));
     bool irregular = false;
     for (int k = -1; k <= 1; k++)
-        irregular |= includes(table, s + k, ECO_ATTRACTOR_CHAOTIC) || includes(table, s + k, ECO_ATTRACTOR_QUASIPERIODIC);
+        irregular |= includes(table, s + k, ECO_ATTRACTOR_CHAOTIC) ||
+                     includes(table, s + k, ECO_ATTRACTOR_QUASIPERIODIC);
     return s->points == 0 && (s->probes < 2 || irregular);
 }
 
@@ -169,10 +174,11 @@ static eco_point probe_point(void *user, int64_t job)
     const int runs = p->old.plan->runs;
     const eco_stretch *before = &p->old.stretches[p->borders[job / runs / PROBES]];
     const double share = (double)(job / runs % PROBES + 1) / (PROBES + 1);
-    return p->probe(p->user, before->last.value + share * (before[1].first.value - before->last.value), (int)(job % runs));
+    return p->probe(p->user, before->last.value + share * (before[1].first.value - before->last.value),
+                    (int)(job % runs));
 }
 
-static eco_status take_probe(void *user, const eco_record *record, eco_error *error)
+static eco_status take_probe(void *user, const eco_run_record *record, eco_error *error)
 {
     pass *p = user;
     if (gather(p->table, record)) {
@@ -183,7 +189,8 @@ static eco_status take_probe(void *user, const eco_record *record, eco_error *er
     return eco_pool_check(p->table->pool, error);
 }
 
-static eco_status refine_once(eco_regime_table *table, eco_crew *crew, eco_prober probe, void *user, eco_error *error)
+static eco_status refine_once(eco_regime_table *table, eco_crew *crew, eco_prober probe, void *user,
+                              eco_error *error)
 {
     pass p = {.table = table, .old = *table, .probe = probe, .user = user};
     int count = 0;

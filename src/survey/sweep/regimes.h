@@ -36,7 +36,7 @@ typedef struct {
 void eco_regime_table_init(eco_regime_table *table, eco_pool *pool, const eco_plan *plan);
 
 /* Takes the plan's `runs` records at each value in turn, values rising. */
-void eco_regime_table_add(eco_regime_table *table, const eco_record *record);
+void eco_regime_table_add(eco_regime_table *table, const eco_run_record *record);
 
 /* The point for run number `run` at a value off the grid. */
 typedef eco_point (*eco_prober)(void *user, double value, int run);

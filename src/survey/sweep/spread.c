@@ -23,7 +23,7 @@ static eco_point own_point(void *user, int64_t job)
     return w->task->point(w->task->user, w->first + job * w->ranks + w->rank);
 }
 
-static eco_status keep_record(void *user, const eco_record *record, eco_error *error)
+static eco_status keep_record(void *user, const eco_run_record *record, eco_error *error)
 {
     wave *w = user;
     (void)error;
@@ -35,33 +35,42 @@ static eco_status keep_record(void *user, const eco_record *record, eco_error *e
 static eco_status pass_pause(void *user, double done, eco_error *error)
 {
     const wave *w = user;
-    return w->task->pause && w->rank == 0 ? w->task->pause(w->task->user, (double)w->first + done * w->ranks, error) : ECO_OK;
+    return w->task->pause && w->rank == 0
+               ? w->task->pause(w->task->user, (double)w->first + done * w->ranks, error)
+               : ECO_OK;
 }
 
 static eco_status take_wave(const wave *w, const eco_parcel *all, eco_error *error)
 {
     for (int64_t job = 0; job < w->count; job++) {
-        const char *bytes = (const char *)all[job % w->ranks].bytes + (size_t)(job / w->ranks) * w->record_size;
-        ECO_TRY(w->task->take(w->task->user, (const eco_record *)bytes, error));
+        const char *bytes =
+            (const char *)all[job % w->ranks].bytes + (size_t)(job / w->ranks) * w->record_size;
+        ECO_TRY(w->task->take(w->task->user, (const eco_run_record *)bytes, error));
     }
     return ECO_OK;
 }
 
-static eco_status run_wave(eco_crew *crew, wave *w, eco_pool *pool, const eco_context *context, eco_error *error)
+static eco_status run_wave(eco_crew *crew, wave *w, eco_pool *pool, const eco_context *context,
+                           eco_error *error)
 {
-    const eco_task share = {(w->count - w->rank + w->ranks - 1) / w->ranks, own_point, keep_record, pass_pause, w};
+    const eco_task share = {(w->count - w->rank + w->ranks - 1) / w->ranks, own_point, keep_record,
+                            pass_pause, w};
     eco_parcel *all = ECO_NEW(pool, eco_parcel, w->ranks);
     w->own = (eco_parcel){eco_pool_alloc(pool, (size_t)share.count + 1, w->record_size), 0};
     eco_status status = eco_pool_check(pool, error);
     ECO_TRY(eco_ranks_agree(context, status == ECO_OK ? eco_crew_run(crew, &share, error) : status, error));
     status = eco_ranks_gather(context, w->own, all, pool, error);
-    return eco_ranks_agree(context, status == ECO_OK && w->rank == 0 ? take_wave(w, all, error) : status, error);
+    return eco_ranks_agree(context, status == ECO_OK && w->rank == 0 ? take_wave(w, all, error) : status,
+                           error);
 }
 
-eco_status eco_crew_spread(eco_crew *crew, const eco_plan *plan, const eco_task *task, const eco_context *context,
-                           eco_error *error)
+eco_status eco_crew_spread(eco_crew *crew, const eco_plan *plan, const eco_task *task,
+                           const eco_context *context, eco_error *error)
 {
-    wave w = {.task = task, .record_size = plan->record_size, .rank = eco_rank(context), .ranks = eco_rank_count(context)};
+    wave w = {.task = task,
+              .record_size = plan->record_size,
+              .rank = eco_rank(context),
+              .ranks = eco_rank_count(context)};
     if (w.ranks == 1)
         return eco_crew_run(crew, task, error);
     const int64_t most = WAVE_BYTES / (int64_t)plan->record_size;

@@ -7,14 +7,15 @@
 #include <string.h>
 
 enum {
-    MAX_ATTRACTORS = 32,  /* at the same parameters; more mean a continuum of them */
+    MAX_ATTRACTORS = 32, /* at the same parameters; more mean a continuum of them */
     KEPT_BYTES = 1 << 30 /* of rows that a result may hold */
 };
 
 eco_status eco_survey_open(eco_survey *survey, const eco_model *model, const eco_sweep_options *options,
                            bool keep_rows, const eco_context *context, eco_error *error)
 {
-    *survey = (eco_survey){.pool = eco_pool_create(), .context = context, .keep_rows = keep_rows && eco_rank(context) == 0};
+    *survey = (eco_survey){
+        .pool = eco_pool_create(), .context = context, .keep_rows = keep_rows && eco_rank(context) == 0};
     eco_pool *pool = eco_pool_create();
     eco_sweep *sweep = survey->sweep = ECO_NEW(pool, eco_sweep, 1);
     if (!sweep) {
@@ -29,7 +30,8 @@ eco_status eco_survey_open(eco_survey *survey, const eco_model *model, const eco
 
     const int64_t row_bytes = (int64_t)(plan->record_size - ECO_NOTE_SIZE + sizeof(eco_sweep_row));
     ECO_REQUIRE(!keep_rows || plan->rows <= KEPT_BYTES / row_bytes, error, ECO_BAD_INPUT,
-                "the grid is too large to keep for a figure: it has %" PRId64 " runs, and the limit is %" PRId64,
+                "the grid is too large to keep for a figure: it has %" PRId64
+                " runs, and the limit is %" PRId64,
                 plan->rows, KEPT_BYTES / row_bytes);
     sweep->rows = survey->keep_rows ? ECO_NEW(pool, eco_sweep_row, plan->rows) : NULL;
     sweep->basin_sizes = plan->varied_count == 0 ? ECO_NEW(pool, int, MAX_ATTRACTORS) : NULL;
@@ -52,13 +54,14 @@ static int64_t rows_alike(const eco_plan *plan)
 
 static eco_outcome known_attractor(const eco_survey *survey, int index)
 {
-    return eco_record_outcome((const eco_record *)(survey->attractors + index * survey->plan.record_size));
+    return eco_run_record_outcome(
+        (const eco_run_record *)(survey->attractors + index * survey->plan.record_size));
 }
 
-static int number_basin(eco_survey *survey, const eco_record *record)
+static int number_basin(eco_survey *survey, const eco_run_record *record)
 {
     const int64_t alike = rows_alike(&survey->plan);
-    const eco_outcome outcome = eco_record_outcome(record);
+    const eco_outcome outcome = eco_run_record_outcome(record);
     if (survey->done % alike == 0)
         survey->attractor_count = 0;
     if (!eco_sweep_has_basins(&survey->plan.options) || outcome.attractor == ECO_ATTRACTOR_UNDECIDED)
@@ -70,25 +73,27 @@ static int number_basin(eco_survey *survey, const eco_record *record)
     }
     if (survey->attractor_count == MAX_ATTRACTORS)
         return 0;
-    memcpy(survey->attractors + survey->attractor_count * survey->plan.record_size, record, survey->plan.record_size);
+    memcpy(survey->attractors + survey->attractor_count * survey->plan.record_size, record,
+           survey->plan.record_size);
     return ++survey->attractor_count;
 }
 
 bool eco_sweep_has_basins(const eco_sweep_options *options)
 {
-    const bool last_is_start = options->vary_count > 0 && strchr(options->vary[options->vary_count - 1].name, '(');
+    const bool last_is_start =
+        options->vary_count > 0 && strchr(options->vary[options->vary_count - 1].name, '(');
     return (options->measures & ECO_MEASURE_ATTRACTOR) && (options->starts > 1 || last_is_start);
 }
 
 /* The row points into the record and the survey. */
-static eco_sweep_row view_row(eco_survey *survey, const eco_record *record)
+static eco_sweep_row view_row(eco_survey *survey, const eco_run_record *record)
 {
-    const eco_record_lists lists = eco_record_open(record);
+    const eco_run_record_lists lists = eco_run_record_open(record);
     for (int i = 0; i < record->states && lists.peaks; i++)
         survey->peak_lists[i] = lists.peaks + i * ECO_SWEEP_MAX_PEAKS;
     return (eco_sweep_row){.values = {record->values[0], record->values[1]},
                            .start = record->start,
-                           .outcome = eco_record_outcome(record),
+                           .outcome = eco_run_record_outcome(record),
                            .basin = number_basin(survey, record),
                            .min = lists.min,
                            .max = lists.max,
@@ -102,14 +107,15 @@ static eco_sweep_row view_row(eco_survey *survey, const eco_record *record)
 }
 
 /* All of a row's lists go into one block. */
-static void keep_row(eco_sweep *sweep, eco_sweep_row row, const eco_record *record)
+static void keep_row(eco_sweep *sweep, eco_sweep_row row, const eco_run_record *record)
 {
     const int n = record->states;
-    const size_t list_bytes = eco_record_size(n, false) - sizeof *record;
+    const size_t list_bytes = eco_run_record_size(n, false) - sizeof *record;
     size_t peak_total = 0;
     for (int i = 0; i < n && row.peaks; i++)
         peak_total += (size_t)row.peak_counts[i];
-    const size_t peak_bytes = row.peaks ? peak_total * sizeof(double) + n * (sizeof(void *) + sizeof(int)) : 0;
+    const size_t peak_bytes =
+        row.peaks ? peak_total * sizeof(double) + n * (sizeof(void *) + sizeof(int)) : 0;
     char *block = eco_pool_alloc(sweep->pool, list_bytes + peak_bytes, 1);
     if (!block)
         return;
@@ -131,14 +137,15 @@ static void keep_row(eco_sweep *sweep, eco_sweep_row row, const eco_record *reco
     sweep->rows[sweep->row_count++] = row;
 }
 
-eco_status eco_survey_take(eco_survey *survey, const eco_record *record, eco_error *error)
+eco_status eco_survey_take(eco_survey *survey, const eco_run_record *record, eco_error *error)
 {
     eco_sweep *sweep = survey->sweep;
     eco_sweep_row row = view_row(survey, record);
     char caution[ECO_NOTE_SIZE];
     if (record->strays) {
         survey->stray_state = survey->stray_count++ ? survey->stray_state : record->strays - 1;
-        snprintf(caution, sizeof caution, "%.100s leaves its range", sweep->model->states[record->strays - 1].id.name);
+        snprintf(caution, sizeof caution, "%.100s leaves its range",
+                 sweep->model->states[record->strays - 1].id.name);
         row.note = *row.note ? row.note : caution;
     }
     sweep->tally[row.outcome.attractor]++;
@@ -167,7 +174,7 @@ static eco_point grid_point(void *user, int64_t job)
     return eco_plan_point(&survey->plan, survey->first_job + job);
 }
 
-static eco_status take_row(void *user, const eco_record *record, eco_error *error)
+static eco_status take_row(void *user, const eco_run_record *record, eco_error *error)
 {
     return eco_survey_take(user, record, error);
 }
@@ -188,13 +195,13 @@ static void warn_of_rows(const eco_survey *survey)
 {
     const eco_sweep *sweep = survey->sweep;
     if (sweep->failed_count > 0)
-        eco_warn(survey->context, "%d of %" PRId64 " runs failed; the notes of their rows say why", sweep->failed_count,
-                 survey->plan.rows);
+        eco_warn(survey->context, "%d of %" PRId64 " runs failed; the notes of their rows say why",
+                 sweep->failed_count, survey->plan.rows);
     if (survey->stray_count > 0) {
         const eco_state *state = &sweep->model->states[survey->stray_state];
-        eco_warn(survey->context, "%s %s in some runs; %" PRId64 " of %" PRId64 " leave the ranges", state->id.name,
-                 state->lo == 0 && isinf(state->hi) ? "becomes negative" : "leaves its range", survey->stray_count,
-                 survey->plan.rows);
+        eco_warn(survey->context, "%s %s in some runs; %" PRId64 " of %" PRId64 " leave the ranges",
+                 state->id.name, state->lo == 0 && isinf(state->hi) ? "becomes negative" : "leaves its range",
+                 survey->stray_count, survey->plan.rows);
     }
 }
 
@@ -215,7 +222,8 @@ static eco_status conclude(eco_survey *survey, eco_error *error)
         sweep->basins = ECO_NEW(sweep->pool, eco_outcome, survey->attractor_count + 1);
         for (; sweep->basins && sweep->basin_count < survey->attractor_count; sweep->basin_count++) {
             const eco_outcome known = known_attractor(survey, sweep->basin_count);
-            sweep->basins[sweep->basin_count] = eco_outcome_copy(sweep->pool, &known, sweep->model->state_count);
+            sweep->basins[sweep->basin_count] =
+                eco_outcome_copy(sweep->pool, &known, sweep->model->state_count);
         }
     }
     eco_progress(survey->context, "sweep", 1);

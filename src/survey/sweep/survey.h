@@ -6,7 +6,7 @@
 
 /* Hears of each row, and is told now and then to flush what it holds. Both may be NULL. */
 typedef struct {
-    eco_status (*row)(void *user, const eco_sweep_row *row, const eco_record *record, eco_error *error);
+    eco_status (*row)(void *user, const eco_sweep_row *row, const eco_run_record *record, eco_error *error);
     eco_status (*pause)(void *user, eco_error *error);
     void *user;
 } eco_listener;
@@ -34,7 +34,7 @@ eco_status eco_survey_open(eco_survey *survey, const eco_model *model, const eco
                            bool keep_rows, const eco_context *context, eco_error *error);
 
 /* Takes the next row: from the crew, or from an earlier run of the same sweep. */
-eco_status eco_survey_take(eco_survey *survey, const eco_record *record, eco_error *error);
+eco_status eco_survey_take(eco_survey *survey, const eco_run_record *record, eco_error *error);
 
 /* Makes the rows that are left, and the regimes. All ranks call it, with the `status` they have so far. */
 eco_status eco_survey_complete(eco_survey *survey, eco_status status, eco_error *error);

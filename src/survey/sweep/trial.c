@@ -37,7 +37,8 @@ eco_trial *eco_trial_create(eco_pool *pool, const eco_plan *plan)
         .delays = ECO_NEW(pool, double, plan->model->delay_count + 1),
         .lo = ECO_NEW(pool, double, ECO_WINDOWS *n),
         .hi = ECO_NEW(pool, double, ECO_WINDOWS *n),
-        .section = {.width = width, .returns = plan->classify ? ECO_NEW(pool, double, ECO_MAX_RETURNS *width) : NULL},
+        .section = {.width = width,
+                    .returns = plan->classify ? ECO_NEW(pool, double, ECO_MAX_RETURNS *width) : NULL},
         .peaks = plan->peaks ? ECO_NEW(pool, eco_peaks, n) : NULL,
         .greatest = ECO_NEW(pool, double, n),
         .is_signed = ECO_NEW(pool, bool, n),
@@ -48,7 +49,9 @@ eco_trial *eco_trial_create(eco_pool *pool, const eco_plan *plan)
 static void open_window(eco_trial *trial, int window)
 {
     trial->window = window;
-    trial->stop = window == ECO_WINDOWS - 1 ? trial->to : trial->from + (trial->to - trial->from) * (window + 1) / ECO_WINDOWS;
+    trial->stop = window == ECO_WINDOWS - 1
+                      ? trial->to
+                      : trial->from + (trial->to - trial->from) * (window + 1) / ECO_WINDOWS;
 }
 
 static void open_round(eco_trial *trial, double from, double to)
@@ -64,7 +67,8 @@ static void open_round(eco_trial *trial, double from, double to)
 static double first_end(const eco_trial *trial, eco_judge *judge)
 {
     const double pace = eco_judge_pace(judge, trial, trial->start, true);
-    const double end = fmax(FIRST_ROUND_PACES / (pace > 0 ? pace : 1), FIRST_ROUND_DELAYS * trial->longest_delay);
+    const double end =
+        fmax(FIRST_ROUND_PACES / (pace > 0 ? pace : 1), FIRST_ROUND_DELAYS * trial->longest_delay);
     const double beat = FIRST_ROUND_FORCINGS * trial->forcing_period;
     return beat > 0 ? beat * fmax(1, ceil(FIRST_ROUND_DELAYS * trial->longest_delay / beat)) : end;
 }
@@ -73,7 +77,7 @@ void eco_trial_restart(eco_trial *trial, eco_judge *judge, bool tangent)
 {
     const eco_plan *plan = trial->plan;
     const int n = plan->model->state_count;
-    eco_record_clear(trial->record, n, plan->peaks);
+    eco_run_record_clear(trial->record, n, plan->peaks);
     memcpy(trial->record->values, trial->point.values, sizeof trial->point.values);
     trial->record->start = trial->point.start;
     for (int i = 0; i < n; i++) {
@@ -94,7 +98,7 @@ void eco_trial_restart(eco_trial *trial, eco_judge *judge, bool tangent)
         open_window(trial, -1);
 }
 
-bool eco_trial_begin(eco_trial *trial, eco_judge *judge, const eco_point *point, eco_record *record)
+bool eco_trial_begin(eco_trial *trial, eco_judge *judge, const eco_point *point, eco_run_record *record)
 {
     const eco_plan *plan = trial->plan;
     trial->point = *point;
@@ -205,7 +209,7 @@ static void note_extent(eco_trial *trial, const double *lo, const double *hi)
 static void record_range(eco_trial *trial)
 {
     const int n = trial->plan->model->state_count;
-    const eco_record_lists lists = eco_record_open(trial->record);
+    const eco_run_record_lists lists = eco_run_record_open(trial->record);
     for (int i = 0; i < n; i++)
         for (int w = 0; w < ECO_WINDOWS; w++) {
             lists.min[i] = fmin(lists.min[i], trial->lo[w * n + i]);
@@ -225,8 +229,8 @@ static eco_order close_round(eco_trial *trial, eco_judge *judge, const eco_sight
         return ECO_FINISHED;
 
     const int64_t expected = trial->round == 0 ? seen->steps : 2 * (seen->steps - trial->round_steps);
-    const bool affordable = seen->steps - trial->free_steps + expected <= plan->options.step_budget &&
-                            trial->round < MAX_ROUNDS;
+    const bool affordable =
+        seen->steps - trial->free_steps + expected <= plan->options.step_budget && trial->round < MAX_ROUNDS;
     const eco_verdict verdict = eco_judge_round(judge, trial, seen->state, !affordable);
     const bool decided = verdict.attractor != ECO_ATTRACTOR_UNDECIDED;
     const bool adds_tangent = verdict.irregular && !trial->tangent && plan->options.step_budget > 0;
@@ -263,8 +267,8 @@ eco_order eco_trial_arrive(eco_trial *trial, eco_judge *judge, const eco_sightin
 /* Keeps the range that the user asked for, if the run got that far. */
 static void forget_verdict(eco_trial *trial, double t)
 {
-    eco_record *record = trial->record;
-    const eco_record_lists lists = eco_record_open(record);
+    eco_run_record *record = trial->record;
+    const eco_run_record_lists lists = eco_run_record_open(record);
     record->end = t;
     record->period = record->exponent = record->exponent_error = NAN;
     for (int i = 0; i < record->states; i++) {
@@ -281,7 +285,7 @@ void eco_trial_abandon(eco_trial *trial, double t, bool blew_up, const char *rea
     forget_verdict(trial, t);
     trial->record->attractor = blew_up ? ECO_ATTRACTOR_UNBOUNDED : ECO_ATTRACTOR_UNDECIDED;
     trial->record->failed = !blew_up && (trial->round == 0 || trial->plan->automatic);
-    eco_record_note(trial->record, "%s%s", trial->record->failed ? "failed: " : "", reason);
+    eco_run_record_note(trial->record, "%s%s", trial->record->failed ? "failed: " : "", reason);
 }
 
 bool eco_trial_goes_on(eco_trial *trial, double t, const double *state, int64_t steps)
@@ -296,8 +300,9 @@ bool eco_trial_goes_on(eco_trial *trial, double t, const double *state, int64_t 
         if (size > UNBOUNDED_SIZE &&
             size > (asked ? OVERFLOWING_SIZE : UNBOUNDED_SIZE) * fmax(1, eco_norm_max(n, trial->start))) {
             eco_trial_abandon(trial, t, true, "");
-            eco_record_note(trial->record, "%s grows without bound: it is %s at t = %s", plan->model->states[i].id.name,
-                            eco_rounded(state[i], 2).text, eco_rounded(t, 6).text);
+            eco_run_record_note(trial->record, "%s grows without bound: it is %s at t = %s",
+                                plan->model->states[i].id.name, eco_rounded(state[i], 2).text,
+                                eco_rounded(t, 6).text);
             return false;
         }
     }
@@ -305,7 +310,7 @@ bool eco_trial_goes_on(eco_trial *trial, double t, const double *state, int64_t 
         return true;
     if (trial->round == 0) {
         trial->record->end = t;
-        eco_record_note(trial->record, "the budget of steps ran out at t = %s", eco_rounded(t, 6).text);
+        eco_run_record_note(trial->record, "the budget of steps ran out at t = %s", eco_rounded(t, 6).text);
     }
     return false;
 }

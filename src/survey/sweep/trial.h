@@ -35,7 +35,7 @@ typedef struct {
     const eco_plan *plan;
     int64_t job;
     eco_point point;
-    eco_record *record;
+    eco_run_record *record;
     double *registers; /* of the plan's setup; the parameters are its front */
     double *start, *delays;
     double longest_delay, forcing_period;
@@ -50,12 +50,12 @@ typedef struct {
 
     /* By state, over the whole run so far. */
     double *greatest;
-    bool *is_signed;  /* its range or its course includes negative values */
-    double *deepest;  /* the lowest value in the last round */
-    int deepening;    /* rounds in a row in which several populations sank far lower than before */
+    bool *is_signed; /* its range or its course includes negative values */
+    double *deepest; /* the lowest value in the last round */
+    int deepening;   /* rounds in a row in which several populations sank far lower than before */
 
-    int64_t free_steps;   /* those up to the end time that the user gave */
-    int64_t round_steps;  /* before the present round */
+    int64_t free_steps;     /* those up to the end time that the user gave */
+    int64_t round_steps;    /* before the present round */
     eco_attractor proposed; /* by the last round, and yet to be confirmed */
 } eco_trial;
 
@@ -63,7 +63,7 @@ typedef struct {
 eco_trial *eco_trial_create(eco_pool *pool, const eco_plan *plan);
 
 /* False if the point cannot be run; the record then says why. */
-bool eco_trial_begin(eco_trial *trial, eco_judge *judge, const eco_point *point, eco_record *record);
+bool eco_trial_begin(eco_trial *trial, eco_judge *judge, const eco_point *point, eco_run_record *record);
 
 /* Forgets what was seen, for a stepper that starts again from t = 0. */
 void eco_trial_restart(eco_trial *trial, eco_judge *judge, bool tangent);

@@ -3,11 +3,11 @@
 #include "base/linear.h"
 
 enum {
-    STEPS_PER_LOOK = 256,   /* about; for counting work only */
+    STEPS_PER_LOOK = 256, /* about; for counting work only */
     STEPS_PER_POLL = 16384,
-    LOOKS_PER_TURN = 64,    /* of one batch, before the other has its turn */
-    TANGENT_PATIENCE = 16,  /* turns for which a batch of tangents may wait to fill up */
-    LONG_RUN = 200000,      /* steps of a lane that cost as much as a typical run of the implicit method */
+    LOOKS_PER_TURN = 64,   /* of one batch, before the other has its turn */
+    TANGENT_PATIENCE = 16, /* turns for which a batch of tangents may wait to fill up */
+    LONG_RUN = 200000,     /* steps of a lane that cost as much as a typical run of the implicit method */
     LABOURED_LOOKS = 6
 };
 
@@ -140,7 +140,9 @@ static const eco_trail *opening_trail(eco_worker *worker, eco_trial *trial)
     for (int i = 0; i < trail->states; i++)
         trail->state[i] = trial->start[i];
     if (program->shape.delays > 0 && eco_plan_uses_history(worker->plan, &trial->point))
-        return eco_trail_fit(trail, trial->longest_delay, worker->plan->options.rtol, sample_history, trial) ? trail : NULL;
+        return eco_trail_fit(trail, trial->longest_delay, worker->plan->options.rtol, sample_history, trial)
+                   ? trail
+                   : NULL;
     eco_trail_hold(trail);
     return trail;
 }
@@ -150,8 +152,9 @@ static eco_status fill_lanes(eco_worker *worker, int lanes, eco_error *error)
     const bool tangent = worker->plan->options.measures & ECO_MEASURE_EXPONENT;
     int64_t job;
     eco_point point;
-    eco_record *record;
-    while (!worker->stopped && occupancy(worker, tangent) < lanes && eco_crew_claim(worker->crew, &job, &point, &record)) {
+    eco_run_record *record;
+    while (!worker->stopped && occupancy(worker, tangent) < lanes &&
+           eco_crew_claim(worker->crew, &job, &point, &record)) {
         eco_seat *seat = worker->vacant[--worker->vacant_count];
         if (!seat->trial && !(seat->trial = eco_trial_create(worker->pool, worker->plan)))
             return eco_no_memory(error);
@@ -188,13 +191,17 @@ static void pass_reports(eco_worker *worker, const eco_batch *batch)
 static bool labours(eco_worker *worker, const eco_batch *batch, int lane, eco_seat *seat)
 {
     const eco_trial *trial = seat->trial;
-    const double t = *eco_batch_cell(batch, ECO_ROW_TIME, lane), wanted = *eco_batch_cell(batch, ECO_ROW_STEP, lane);
+    const double t = *eco_batch_cell(batch, ECO_ROW_TIME, lane),
+                 wanted = *eco_batch_cell(batch, ECO_ROW_STEP, lane);
     const double step = fmin(wanted, *eco_batch_cell(batch, ECO_ROW_LONGEST, lane));
     if (!(step > SHORTEST_STEP * t + 1e-200))
         return true;
-    const double steps = (double)(eco_batch_attempts(batch, lane) - trial->free_steps) + (trial->to - t) / step;
+    const double steps =
+        (double)(eco_batch_attempts(batch, lane) - trial->free_steps) + (trial->to - t) / step;
     const bool budgeted = trial->round > 0 || worker->plan->automatic;
-    if (steps < (budgeted ? fmin(LONG_RUN, (double)(worker->plan->options.step_budget + 4 * trial->free_steps) / 4) : LONG_RUN))
+    if (steps < (budgeted
+                     ? fmin(LONG_RUN, (double)(worker->plan->options.step_budget + 4 * trial->free_steps) / 4)
+                     : LONG_RUN))
         return false;
     const double product = step * eco_judge_pace(worker->judge, trial, worker->state, false);
     const bool laboured = product > STIFF_PRODUCT || (wanted > 2 * step && product < IDLE_PRODUCT);
@@ -237,7 +244,8 @@ static double progress_of_lanes(const eco_worker *worker)
     for (int tangent = 0; tangent < 2 && !worker->plan->automatic; tangent++) {
         const eco_batch *batch = worker->batches[tangent];
         for (uint32_t lanes = batch ? batch->set.active : 0; lanes; lanes &= lanes - 1)
-            progress += fmin(1, *eco_batch_cell(batch, ECO_ROW_TIME, __builtin_ctz(lanes)) / worker->plan->options.to);
+            progress += fmin(1, *eco_batch_cell(batch, ECO_ROW_TIME, __builtin_ctz(lanes)) /
+                                    worker->plan->options.to);
     }
     return progress;
 }
@@ -293,7 +301,8 @@ static eco_status take_turn(eco_worker *worker, bool tangent, eco_error *error)
     eco_batch_pack(batch);
     const uint32_t active = batch->set.active;
     uint32_t waiting = 0;
-    for (int looks = 0; looks < LOOKS_PER_TURN && batch->set.active == active && !waiting && !worker->stopped;) {
+    for (int looks = 0;
+         looks < LOOKS_PER_TURN && batch->set.active == active && !waiting && !worker->stopped;) {
         ECO_TRY(advance(worker, tangent, &waiting, error));
         looks += batch->set.due != 0;
     }
