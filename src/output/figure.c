@@ -91,6 +91,12 @@ void eco_panel_include(eco_panel *panel, eco_axis_name axis, double value)
     }
 }
 
+void eco_panel_widen(eco_panel *panel)
+{
+    if (panel)
+        panel->wide = true;
+}
+
 void eco_panel_log(eco_panel *panel, eco_axis_name axis)
 {
     if (panel)

@@ -82,6 +82,9 @@ eco_panel *eco_figure_panel_3d(eco_figure *figure, const char *x_label, const ch
                                const char *z_label);
 void eco_panel_title(eco_panel *panel, const char *title);
 
+/* Gives the panel a row to itself. */
+void eco_panel_widen(eco_panel *panel);
+
 /* Exact ends of an axis; NaN leaves that end to the data. Whatever lies outside is clipped. */
 void eco_panel_limits(eco_panel *panel, eco_axis_name axis, double lo, double hi);
 

@@ -20,8 +20,10 @@ typedef struct {
 } eco_box;
 
 /* A panel in its place on the page. */
-typedef struct {
+typedef struct eco_frame {
     const eco_panel *panel;
+    int row, column;
+    struct eco_frame *below; /* the next in its column, if that is as wide; or NULL */
     eco_scale scales[3];
     eco_box box;
     bool shares_x;        /* the panel below shows its x ticks and label */
@@ -36,6 +38,11 @@ typedef struct {
     eco_typesetter *typesetter;
 } eco_canvas;
 
+/* The room beside a column of frames, and where they begin. */
+typedef struct {
+    double label, ticks, bar, left;
+} eco_gutter;
+
 /* A figure with its layout settled. */
 typedef struct {
     const eco_figure *figure;
@@ -43,7 +50,7 @@ typedef struct {
     int columns;
     double width, height;
     eco_box legend;
-    double *label_offsets; /* for each column, from the frame to its y labels */
+    eco_gutter *gutters; /* one for each column */
 } eco_plate;
 
 /* Needs no `cr`. False if memory ran out. */

@@ -39,7 +39,7 @@ static double panel_height(const eco_plate *plate, const eco_panel *panel)
     if (panel->axes[ECO_Y].names)
         return fmin(NAME_SPACING * panel->axes[ECO_Y].name_count + 16, 1600);
     if (plate->columns > 1)
-        return 0.66 * cell;
+        return panel->wide ? 115 : 0.6 * cell;
     return count == 1 ? 215 : count == 2 ? 128 : count == 3 ? 100 : 84;
 }
 
@@ -86,21 +86,36 @@ static void fit_frame(const eco_plate *plate, const eco_canvas *canvas, eco_fram
     }
 }
 
-/* Panels in a column that show nearly the same stretch of one quantity get exactly the same. */
-static void align_ranges(const eco_plate *plate)
+static void fill_grid(const eco_plate *plate)
 {
-    const int count = plate->figure->panel_count, columns = plate->columns;
-    for (int k = 0; k < 2 * (count - columns); k++) { /* down the columns, and up again */
-        const int i = k < count - columns ? k : 2 * (count - columns) - 1 - k;
-        eco_frame *above = &plate->frames[i], *below = &plate->frames[i + columns];
-        eco_scale *a = &above->scales[ECO_X], *b = &below->scales[ECO_X];
-        const double lo = fmin(a->lo, b->lo), hi = fmax(a->hi, b->hi);
-        const bool fixed = !isnan(above->panel->axes[ECO_X].hi) || !isnan(below->panel->axes[ECO_X].hi);
-        if (!fixed && same_x_label(above->panel, below->panel) && a->log == b->log && !a->named &&
-            !b->named && fmin(a->hi, b->hi) - fmax(a->lo, b->lo) > 0.8 * (hi - lo)) {
-            a->lo = b->lo = lo;
-            a->hi = b->hi = hi;
-        }
+    int place = 0;
+    for (int i = 0; i < plate->figure->panel_count; i++) {
+        eco_frame *frame = &plate->frames[i];
+        const int columns = plate->columns;
+        place += frame->panel->wide ? (columns - place % columns) % columns : 0;
+        frame->row = place / columns;
+        frame->column = place % columns;
+        place += frame->panel->wide ? columns : 1;
+        for (eco_frame *above = plate->frames; above < frame; above++)
+            if (above->row + 1 == frame->row && above->column == frame->column &&
+                above->panel->wide == frame->panel->wide)
+                above->below = frame;
+    }
+}
+
+/* Panels in a column that show nearly the same stretch of one quantity get exactly the same. */
+static void align_range(eco_frame *above)
+{
+    eco_frame *below = above->below;
+    if (!below || !same_x_label(above->panel, below->panel))
+        return;
+    eco_scale *a = &above->scales[ECO_X], *b = &below->scales[ECO_X];
+    const double lo = fmin(a->lo, b->lo), hi = fmax(a->hi, b->hi);
+    const bool fixed = !isnan(above->panel->axes[ECO_X].hi) || !isnan(below->panel->axes[ECO_X].hi);
+    if (!fixed && a->log == b->log && !a->named && !b->named &&
+        fmin(a->hi, b->hi) - fmax(a->lo, b->lo) > 0.8 * (hi - lo)) {
+        a->lo = b->lo = lo;
+        a->hi = b->hi = hi;
     }
 }
 
@@ -139,47 +154,51 @@ static double x_overhang(const eco_canvas *canvas, const eco_frame *frame)
     return overhang;
 }
 
-static void place_columns(eco_plate *plate, const eco_canvas *canvas, double *before, double *after)
+static int last_column(const eco_plate *plate, const eco_frame *frame)
 {
-    const int count = plate->figure->panel_count, columns = plate->columns;
-    double spare = plate->width - 2 * EDGE - (columns - 1) * COLUMN_GAP;
-    for (int c = 0; c < columns; c++) {
-        double label = 0;
-        for (int i = c; i < count; i += columns) {
-            const eco_frame *frame = &plate->frames[i];
-            if (frame->panel->is_3d)
-                continue;
-            plate->label_offsets[c] =
-                fmax(plate->label_offsets[c],
-                     eco_tick_label_width(canvas, &frame->scales[ECO_Y]) + 2 * LABEL_GAP + 1);
-            label = fmax(label, label_height(canvas, frame, ECO_Y));
-            after[c] = fmax(after[c], eco_colour_bar_width(canvas, frame));
-        }
-        before[c] = plate->label_offsets[c] + label;
-        spare -= before[c] + after[c];
-    }
-    const double width = fmax(spare / columns, 50);
-    double x = EDGE, overhang = 0;
-    for (int c = 0; c < columns; c++) {
-        for (int i = c; i < count; i += columns) {
-            eco_frame *frame = &plate->frames[i];
-            frame->box.left = x + (frame->panel->is_3d ? 0 : before[c]);
-            frame->box.right = x + before[c] + width;
-            if (!frame->panel->is_3d)
-                tick_x(canvas, frame);
-            if (!frame->panel->is_3d && c == columns - 1)
-                overhang = fmax(overhang, x_overhang(canvas, frame) - after[c]);
-        }
-        x += before[c] + width + after[c] + COLUMN_GAP;
-    }
-    plate->width = ceil(x - COLUMN_GAP + fmax(EDGE, overhang + 2));
+    return frame->panel->wide ? plate->columns - 1 : frame->column;
 }
 
-static bool shares_x(const eco_plate *plate, int i)
+static void place_columns(eco_plate *plate, const eco_canvas *canvas)
 {
-    if (i + plate->columns >= plate->figure->panel_count)
+    const int count = plate->figure->panel_count;
+    for (const eco_frame *frame = plate->frames; frame < plate->frames + count; frame++) {
+        if (frame->panel->is_3d)
+            continue;
+        eco_gutter *first = &plate->gutters[frame->column],
+                   *last = &plate->gutters[last_column(plate, frame)];
+        first->ticks =
+            fmax(first->ticks, eco_tick_label_width(canvas, &frame->scales[ECO_Y]) + 2 * LABEL_GAP + 1);
+        first->label = fmax(first->label, label_height(canvas, frame, ECO_Y));
+        last->bar = fmax(last->bar, eco_colour_bar_width(canvas, frame));
+    }
+    double spare = plate->width - 2 * EDGE - (plate->columns - 1) * COLUMN_GAP;
+    for (int c = 0; c < plate->columns; c++)
+        spare -= plate->gutters[c].ticks + plate->gutters[c].label + plate->gutters[c].bar;
+    const double width = fmax(spare / plate->columns, 50);
+    double x = EDGE;
+    for (eco_gutter *gutter = plate->gutters; gutter < plate->gutters + plate->columns; gutter++) {
+        gutter->left = x + gutter->label + gutter->ticks;
+        x = gutter->left + width + gutter->bar + COLUMN_GAP;
+    }
+    double right = x - COLUMN_GAP + EDGE;
+    for (eco_frame *frame = plate->frames; frame < plate->frames + count; frame++) {
+        const eco_gutter *first = &plate->gutters[frame->column];
+        frame->box.left = first->left - (frame->panel->is_3d ? first->label + first->ticks : 0);
+        frame->box.right = plate->gutters[last_column(plate, frame)].left + width;
+        if (!frame->panel->is_3d) {
+            tick_x(canvas, frame);
+            right = fmax(right, frame->box.right + x_overhang(canvas, frame) + 2);
+        }
+    }
+    plate->width = ceil(right - 1e-6);
+}
+
+static bool shares_x(const eco_frame *above)
+{
+    const eco_frame *below = above->below;
+    if (!below)
         return false;
-    const eco_frame *above = &plate->frames[i], *below = &plate->frames[i + plate->columns];
     const eco_scale *a = &above->scales[ECO_X], *b = &below->scales[ECO_X];
     return same_x_label(above->panel, below->panel) && a->lo == b->lo && a->hi == b->hi && a->log == b->log &&
            !a->named;
@@ -189,8 +208,9 @@ static void place_rows(eco_plate *plate, const eco_canvas *canvas)
 {
     const int count = plate->figure->panel_count;
     double y = plate->legend.bottom;
-    for (int first = 0; first < count; first += plate->columns) {
-        const int end = first + plate->columns < count ? first + plate->columns : count;
+    for (int first = 0, end = 0; first < count; first = end) {
+        while (end < count && plate->frames[end].row == plate->frames[first].row)
+            end++;
         double title = 0, bottom = 0;
         for (int i = first; i < end; i++)
             title = fmax(title, letter_title(plate, canvas, i).height);
@@ -199,7 +219,7 @@ static void place_rows(eco_plate *plate, const eco_canvas *canvas)
             eco_frame *frame = &plate->frames[i];
             frame->box.top += y;
             frame->box.bottom += y;
-            frame->shares_x = shares_x(plate, i);
+            frame->shares_x = shares_x(frame);
             const bool labelled = !frame->shares_x && !frame->panel->is_3d;
             const double names = frame->scales[ECO_X].named ? ECO_TICK_SIZE : 0;
             bottom = fmax(bottom, frame->box.bottom + (labelled ? ECO_TICK_SIZE + 2 * LABEL_GAP + names +
@@ -232,15 +252,16 @@ bool eco_plate_lay_out(eco_plate *plate, const eco_canvas *canvas, const eco_fig
                                   : count > 1 ? STACK_WIDTH
                                               : SINGLE_WIDTH,
                          .frames = ECO_NEW(canvas->pool, eco_frame, count),
-                         .label_offsets = ECO_NEW(canvas->pool, double, columns)};
-    double *before = ECO_NEW(canvas->pool, double, columns), *after = ECO_NEW(canvas->pool, double, columns);
+                         .gutters = ECO_NEW(canvas->pool, eco_gutter, columns)};
     if (eco_pool_failed(canvas->pool))
         return false;
     for (int i = 0; i < count; i++)
         fit_frame(plate, canvas, &plate->frames[i], figure->panels[i]);
-    align_ranges(plate);
-    place_columns(plate, canvas, before, after);
-    plate->legend = (eco_box){EDGE + before[0], EDGE, plate->width - EDGE, 0};
+    fill_grid(plate);
+    for (int i = 0; i < 2 * count; i++) /* down the columns, and up again */
+        align_range(&plate->frames[i < count ? i : 2 * count - 1 - i]);
+    place_columns(plate, canvas);
+    plate->legend = (eco_box){plate->gutters[0].left, EDGE, plate->width - EDGE, 0};
     plate->legend.bottom =
         EDGE + eco_draw_legend(&(eco_canvas){NULL, canvas->pool, canvas->typesetter}, figure, plate->legend);
     place_rows(plate, canvas);
@@ -259,7 +280,7 @@ void eco_plate_draw(const eco_plate *plate, const eco_canvas *canvas)
         if (frame->panel->is_3d)
             eco_draw_cube(canvas, frame);
         else
-            eco_draw_axes(canvas, frame, plate->label_offsets[i % plate->columns]);
+            eco_draw_axes(canvas, frame, plate->gutters[frame->column].ticks);
         eco_draw_marks(canvas, frame);
         eco_draw_point_labels(canvas, frame);
         if (frame->bar)

@@ -161,10 +161,10 @@ static void tick_evenly(eco_scale *scale, eco_pool *pool, double wanted)
 
 static void tick_decades(eco_scale *scale, eco_pool *pool, double wanted)
 {
-    static const int strides[] = {1, 2, 3, 4, 5, 10, 20, 50, 100, 200};
+    static const int strides[] = {1, 2, 3, 4, 5, 10, 20, 25, 50, 100, 200};
     const double decades = log10(scale->hi) - log10(scale->lo);
     int stride = 1;
-    for (int i = 0; i < ECO_COUNT(strides) && decades / stride > fmax(wanted, 3); i++)
+    for (int i = 0; i < ECO_COUNT(strides) && decades / stride > fmax(wanted, 4); i++)
         stride = strides[i];
     const bool plain = scale->lo > 2e-4 && scale->hi < 1e4;
     for (int power = (int)floor(log10(scale->lo)); power <= (int)ceil(log10(scale->hi)); power++) {
