@@ -50,8 +50,8 @@ typedef struct {
     double *state;
     int branch;       /* where two cross, the one on which a root changes sign and fewer states are present */
     int multiplicity; /* of the critical root */
-    int other_unstable; /* how many other roots have a positive real part there */
-    bool switches;      /* the equilibrium is stable on one side, and unstable on the other */
+    int other_unstable;          /* how many other roots have a positive real part there */
+    bool switches;               /* the equilibrium is stable on one side, and unstable on the other */
     eco_criticality criticality; /* of a Hopf point or a pitchfork */
     eco_invasion_direction direction;
     eco_hopf hopf;           /* of a Hopf point */
@@ -64,7 +64,7 @@ typedef struct {
     double *state;
     eco_stability stability; /* from here to the next point; at the last, as before it */
     int unstable;            /* the number of unstable roots, likewise */
-    double R0;               /* of the disease-free equilibrium that an endemic branch leaves; or NaN */
+    double R0;               /* on a branch that a disease invades; else NaN */
 } eco_branch_point;
 
 typedef enum {
@@ -99,7 +99,7 @@ typedef struct {
     eco_stable_interval *stable; /* by branch, then by rising value */
     int branch_count, point_count, stable_count;
     /* Equilibria were sought at so many values; a branch that reaches none of them, and meets no other
-     * branch, is not seen. */
+     * branch, is not seen. It is 1 where the parameter moves no equilibrium. */
     int search_count;
     bool finished;      /* every branch was followed to its ends, with every count of roots confirmed */
     const char **notes; /* sentences on what was left open or is degenerate */

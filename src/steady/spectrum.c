@@ -101,6 +101,8 @@ static coverage search_without_delay(eco_root_search *search, int wanted)
     const int n = search->f.block.n, count = eigenvalues_of_interest(values, n, wanted);
     const double bound = eco_characteristic_bound(&search->f.block, 0);
     const double floor = count < n ? 0.5 * creal(values[count - 1] + values[count]) : -INFINITY;
+    if (wanted > 0) /* a few hundred samples suffice, so large blocks may take longer */
+        search->f.budget *= fmin(8, fmax(1, pow(n / 125.0, 3)));
     for (int i = 0; i < count; i++)
         if (cimag(values[i]) >= 0)
             eco_root_search_try(search, values[i]);

@@ -1,0 +1,198 @@
+/* From explored branches to the result: names, ends, stable intervals, R0, and what was left open. */
+#include "branch/exploration.h"
+
+#include "base/text.h"
+#include "steady/faces.h"
+#include "steady/reproduction.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static eco_status add_point(eco_exploration *e, eco_equilibrium_branch *branch, const double *u,
+                            const eco_scan_node *node)
+{
+    eco_pool *pool = e->result->pool;
+    const eco_branch_point point = {u[e->track.n], ECO_COPY(pool, double, u, e->track.n), node->stability,
+                                    node->unstable, NAN};
+    return point.state && ECO_PUSH(pool, branch->points, branch->point_count, point)
+               ? ECO_OK
+               : eco_no_memory(e->error);
+}
+
+/* Bridges the sliver between an end of the trail and the boundary, or the end of the range, that it nears. */
+static eco_status add_end(eco_exploration *e, int b, int end)
+{
+    const eco_explored_branch *explored = &e->branches[b];
+    const eco_scan_node *node = &explored->scan.nodes[end == 0 ? 0 : explored->scan.node_count - 1];
+    const eco_track *track = &e->track;
+    const int n = track->n;
+    double *u = track->scratch + n + 1;
+    memcpy(u, node->at.u, (size_t)(n + 1) * sizeof *u);
+    const eco_branch_end reason = explored->trail.ends[end];
+    if (reason == ECO_BRANCH_BOUNDARY)
+        eco_track_landing(track, &explored->trail, end, u);
+    const double nearer = u[n] - track->lo < track->hi - u[n] ? track->lo : track->hi;
+    if (reason == ECO_BRANCH_RANGE || fabs(u[n] - nearer) < 1e-6 * eco_track_scale(track, n, nearer))
+        u[n] = nearer;
+    const int crossing = reason == ECO_BRANCH_BOUNDARY ? eco_exploration_zero_at(e, u) : -1;
+    if (crossing >= 0) {
+        memcpy(u, e->result->points[crossing].state, (size_t)n * sizeof *u);
+        u[n] = e->result->points[crossing].value;
+    }
+    return eco_track_distance(track, u, node->at.u) > 0 ? add_point(e, &e->result->branches[b], u, node)
+                                                        : ECO_OK;
+}
+
+static eco_status copy_branch(eco_exploration *e, int b)
+{
+    const eco_model *model = e->result->model;
+    const eco_explored_branch *explored = &e->branches[b];
+    eco_equilibrium_branch *branch = &e->result->branches[b];
+    bool *named = ECO_NEW(e->scratch, bool, model->state_count);
+    branch->present = ECO_NEW(e->result->pool, bool, model->state_count);
+    if (!named || !branch->present)
+        return eco_no_memory(e->error);
+    memcpy(branch->ends, explored->trail.ends, sizeof branch->ends);
+    ECO_TRY(add_end(e, b, 0));
+    for (int k = 0; k < explored->scan.node_count; k++)
+        ECO_TRY(add_point(e, branch, explored->scan.nodes[k].at.u, &explored->scan.nodes[k]));
+    ECO_TRY(add_end(e, b, 1));
+    for (int i = 0; i < model->state_count; i++) {
+        for (int k = 0; k < branch->point_count; k++)
+            branch->present[i] = branch->present[i] || branch->points[k].state[i] != 0;
+        named[i] = branch->present[i] || !eco_is_population(model, i);
+    }
+    branch->name = eco_face_name(e->result->pool, model, named);
+    return eco_pool_check(e->result->pool, e->error);
+}
+
+static void number_namesakes(eco_bifurcations *result)
+{
+    for (int b = 0; b < result->branch_count; b++) {
+        const char *name = result->branches[b].name;
+        int count = 0, number = 0;
+        for (int other = b; other < result->branch_count; other++)
+            count += strcmp(result->branches[other].name, name) == 0;
+        for (int other = b; other < result->branch_count && count > 1; other++) {
+            if (strcmp(result->branches[other].name, name) != 0)
+                continue;
+            const char *numbered = eco_pool_format(result->pool, "%s (%d)", name, ++number);
+            result->branches[other].name = numbered ? numbered : name;
+        }
+    }
+}
+
+/* The values that a run of points with the same stability covers; returns the point at which it ends. */
+static int run_from(const eco_equilibrium_branch *branch, int first, double *lo, double *hi)
+{
+    int last = first;
+    *lo = *hi = branch->points[first].value;
+    while (last < branch->point_count - 1 &&
+           branch->points[last].stability == branch->points[first].stability) {
+        last++;
+        *lo = fmin(*lo, branch->points[last].value);
+        *hi = fmax(*hi, branch->points[last].value);
+    }
+    return last;
+}
+
+static eco_status add_intervals(eco_exploration *e, int b)
+{
+    eco_bifurcations *result = e->result;
+    const eco_equilibrium_branch *branch = &result->branches[b];
+    const int before = result->stable_count;
+    for (int first = 0, last; first < branch->point_count - 1; first = last) {
+        eco_stable_interval run = {.branch = b};
+        last = run_from(branch, first, &run.lo, &run.hi);
+        const eco_stability stability = branch->points[first].stability;
+        if (stability == ECO_CRITICAL &&
+            run.hi - run.lo > 1e-3 * eco_track_scale(&e->track, e->track.n, run.hi))
+            eco_exploration_note(e, false,
+                                 "For %s from %s to %s, \"%s\" has a root on the imaginary axis throughout, "
+                                 "as at a centre, so "
+                                 "its linearisation does not decide its stability.",
+                                 eco_exploration_parameter(e), eco_rounded(run.lo, 6).text,
+                                 eco_rounded(run.hi, 6).text, branch->name);
+        if (stability != ECO_STABLE || run.lo == run.hi)
+            continue;
+        if (branch->ends[0] == ECO_BRANCH_CLOSED && last == branch->point_count - 1 && first > 0 &&
+            branch->points[0].stability == ECO_STABLE && result->stable_count > before) {
+            eco_stable_interval *start =
+                &result->stable[before]; /* the loop began in the middle of this run */
+            *start = (eco_stable_interval){b, fmin(start->lo, run.lo), fmax(start->hi, run.hi)};
+        } else if (!ECO_PUSH(result->pool, result->stable, result->stable_count, run)) {
+            return eco_no_memory(e->error);
+        }
+    }
+    return ECO_OK;
+}
+
+static void note_what_is_open(eco_exploration *e, int b)
+{
+    const eco_equilibrium_branch *branch = &e->result->branches[b];
+    const eco_scan *scan = &e->branches[b].scan;
+    const char *parameter = eco_exploration_parameter(e);
+    for (int end = 0; end < 2; end++)
+        if (branch->ends[end] == ECO_BRANCH_STALLED || branch->ends[end] == ECO_BRANCH_BUDGET)
+            eco_exploration_note(
+                e, true, "\"%s\" could not be followed beyond %s = %s.", branch->name, parameter,
+                eco_rounded(branch->points[end == 0 ? 0 : branch->point_count - 1].value, 6).text);
+    double lo = INFINITY, hi = -INFINITY;
+    bool undefined = true;
+    for (int k = 0; k + 1 < scan->node_count; k++) {
+        for (int j = k; j <= k + 1 && scan->nodes[k].unresolved; j++) {
+            lo = fmin(lo, scan->nodes[j].at.u[e->track.n]);
+            hi = fmax(hi, scan->nodes[j].at.u[e->track.n]);
+        }
+        undefined =
+            undefined && (!scan->nodes[k].unresolved || !eco_linearise(e->track.linear, scan->nodes[k].at.u));
+    }
+    if (lo > hi)
+        return;
+    const char *cause =
+        undefined
+            ? "the equations have no derivative there"
+            : "its roots could not all be followed, within the budget or at all, so points may be missing";
+    eco_exploration_note(e, true, "\"%s\" is unconfirmed between %s = %s and %s: %s.", branch->name,
+                         parameter, eco_rounded(lo, 6).text, eco_rounded(hi, 6).text, cause);
+}
+
+static int compare(double a, double b)
+{
+    return (a > b) - (a < b);
+}
+
+static int compare_points(const void *left, const void *right)
+{
+    const eco_bifurcation *a = left, *b = right;
+    if (a->value != b->value)
+        return compare(a->value, b->value);
+    return a->branch != b->branch ? a->branch - b->branch : compare(a->hopf.omega, b->hopf.omega);
+}
+
+static int compare_intervals(const void *left, const void *right)
+{
+    const eco_stable_interval *a = left, *b = right;
+    return a->branch != b->branch ? a->branch - b->branch : compare(a->lo, b->lo);
+}
+
+eco_status eco_exploration_assemble(eco_exploration *e)
+{
+    eco_bifurcations *result = e->result;
+    result->branches = ECO_NEW(result->pool, eco_equilibrium_branch, e->branch_count + 1);
+    ECO_TRY(eco_pool_check(result->pool, e->error));
+    result->branch_count = e->branch_count;
+    for (int b = 0; b < e->branch_count; b++)
+        ECO_TRY(copy_branch(e, b));
+    number_namesakes(result);
+    for (int b = 0; b < e->branch_count; b++) {
+        note_what_is_open(e, b);
+        ECO_TRY(add_intervals(e, b));
+    }
+    if (result->point_count > 1)
+        qsort(result->points, (size_t)result->point_count, sizeof *result->points, compare_points);
+    if (result->stable_count > 1)
+        qsort(result->stable, (size_t)result->stable_count, sizeof *result->stable, compare_intervals);
+    return eco_pool_check(result->pool, e->error);
+}

@@ -1,0 +1,295 @@
+/* Branches are taken in order of their faces' size. A crossing is then first met from the branch on the
+ * smaller face, along which it is a regular point, and is located there to full accuracy. */
+#include "branch/exploration.h"
+
+#include "base/text.h"
+#include "branch/classify.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST_NOTES = 12, MOST_SEARCHES = 100000 };
+
+/* At an effort of 1. The work is in the units of eco_spectrum.work. */
+static const double WORK_BUDGET = 1e10, MOST_STEPS = 4000, MOST_BRANCHES = 400;
+/* Zero roots this close together are one point; the trail of a crossing branch ends well within it. */
+static const double SAME_ZERO = 2e-6, SAME_HOPF = 1e-9;
+
+typedef struct {
+    eco_root_finder *finder;
+    eco_normal_workspace *workspace;
+} tools;
+
+eco_bifurcations_options eco_bifurcations_defaults(void)
+{
+    return (eco_bifurcations_options){.effort = 1};
+}
+
+const char *eco_bifurcation_kind_name(eco_bifurcation_kind kind)
+{
+    static const char *const names[] = {"hopf", "fold", "transcritical", "pitchfork", "degenerate"};
+    return (unsigned)kind < (unsigned)ECO_COUNT(names) ? names[kind] : "";
+}
+
+void eco_exploration_note(eco_exploration *e, bool open, const char *format, ...)
+{
+    eco_bifurcations *result = e->result;
+    result->finished = result->finished && !open;
+    if (result->note_count > MOST_NOTES)
+        return;
+    eco_text text = {.pool = result->pool};
+    va_list arguments;
+    va_start(arguments, format);
+    eco_text_vformat(&text, format, arguments);
+    va_end(arguments);
+    const char *note =
+        result->note_count < MOST_NOTES ? eco_text_string(&text) : "Further notes are left out.";
+    (void)ECO_PUSH(result->pool, result->notes, result->note_count, note);
+}
+
+static const double *place_of(const eco_exploration *e, int point)
+{
+    return e->branches[e->result->points[point].branch].scan.nodes[e->point_nodes[point]].at.u;
+}
+
+int eco_exploration_zero_at(const eco_exploration *e, const double *u)
+{
+    for (int i = 0; i < e->result->point_count; i++)
+        if (e->result->points[i].kind != ECO_BIFURCATION_HOPF &&
+            eco_track_distance(&e->track, place_of(e, i), u) <= SAME_ZERO)
+            return i;
+    return -1;
+}
+
+static bool is_known(const eco_exploration *e, const eco_crossing *crossing, const double *u)
+{
+    if (crossing->omega == 0)
+        return eco_exploration_zero_at(e, u) >= 0;
+    for (int i = 0; i < e->result->point_count; i++)
+        if (fabs(e->result->points[i].hopf.omega - crossing->omega) <= 1e-8 * crossing->omega &&
+            eco_track_distance(&e->track, place_of(e, i), u) <= SAME_HOPF)
+            return true;
+    return false;
+}
+
+static bool within_ranges(const eco_track *track, const double *u)
+{
+    for (int i = 0; i < track->n; i++)
+        if (eco_track_gap(track, i, u[i]) < 0)
+            return false;
+    return u[track->n] >= track->lo && u[track->n] <= track->hi;
+}
+
+/* Seeds the other branch through a crossing, on both sides. With z along v, measured from this branch,
+ * z′ = mixed μ z + quadratic z²/2 vanishes where z : μ = −2 mixed : quadratic. */
+static eco_status seed_crossing_branch(eco_exploration *e, const eco_bifurcation *point, eco_station at)
+{
+    const double offset = 1e-4; /* clear of the singularity, and well short of the next feature */
+    const eco_sotomayor *s = &point->sotomayor;
+    const eco_track *track = &e->track;
+    const int n = track->n;
+    const eco_station seed = eco_station_create(e->scratch, n);
+    ECO_TRY(eco_pool_check(e->scratch, e->error));
+    double length = 0;
+    for (int i = 0; i <= n; i++) {
+        seed.tangent[i] = s->quadratic * at.tangent[i] / at.tangent[n] - (i < n ? 2 * s->mixed * s->v[i] : 0);
+        length = hypot(length, seed.tangent[i] / eco_track_scale(track, i, at.u[i]));
+    }
+    for (int side = -1; side <= 1; side += 2) {
+        for (int i = 0; i <= n; i++)
+            seed.u[i] = at.u[i] + side * offset * seed.tangent[i] / length;
+        if (within_ranges(track, seed.u))
+            ECO_TRY(eco_exploration_add_seed(e, seed.u, seed.tangent, true));
+    }
+    return ECO_OK;
+}
+
+/* A coordinate that is zero but for the error of its location is shown as zero. */
+static void tidy(const eco_track *track, double *u)
+{
+    for (int i = 0; i <= track->n; i++)
+        if (fabs(u[i]) < 1e-13 * eco_track_scale(track, i, 0) &&
+            (i == track->n || track->linear->model->states[i].lo < 0))
+            u[i] = 0;
+}
+
+static eco_status add_points(eco_exploration *e, const tools *with, int branch)
+{
+    eco_bifurcations *result = e->result;
+    const eco_scan *scan = &e->branches[branch].scan;
+    for (int i = 0; i < scan->crossing_count; i++) {
+        const eco_crossing *crossing = &scan->crossings[i];
+        const eco_station at = scan->nodes[crossing->node].at;
+        if (is_known(e, crossing, at.u))
+            continue;
+        tidy(&e->track, at.u);
+        eco_bifurcation point;
+        ECO_TRY(eco_classify(&point, result->pool, &e->track, with->workspace, scan, crossing, e->error));
+        point.branch = branch;
+        point.switches = point.other_unstable == 0 && crossing->other_on_axis == 0;
+        int count = result->point_count;
+        if (!ECO_PUSH(e->scratch, e->point_nodes, count, crossing->node) ||
+            !ECO_PUSH(result->pool, result->points, result->point_count, point))
+            return eco_no_memory(e->error);
+        if (point.kind == ECO_BIFURCATION_TRANSCRITICAL || point.kind == ECO_BIFURCATION_PITCHFORK)
+            ECO_TRY(seed_crossing_branch(e, &point, at));
+    }
+    return ECO_OK;
+}
+
+static bool is_traced(eco_exploration *e, const bool *moves, const double *u)
+{
+    for (int b = 0; b < e->branch_count; b++) {
+        const eco_trail *trail = &e->branches[b].trail;
+        if (memcmp(trail->moves, moves, (size_t)e->track.n * sizeof *moves) == 0 &&
+            eco_track_passes(&e->track, trail, u))
+            return true;
+    }
+    return false;
+}
+
+static eco_status grow(eco_exploration *e, const tools *with, eco_seed seed)
+{
+    eco_track *track = &e->track;
+    const int n = track->n;
+    if (is_traced(e, seed.moves, seed.u))
+        return ECO_OK;
+    const eco_station start = eco_station_create(e->scratch, n);
+    ECO_TRY(eco_pool_check(e->scratch, e->error));
+    memcpy(start.u, seed.u, (size_t)(n + 1) * sizeof *start.u);
+    track->moves = seed.moves;
+    bool started =
+        eco_track_correct(track, start, seed.across) && eco_track_distance(track, start.u, seed.u) < 1e-4;
+    for (int i = 0; i < n && started; i++) { /* it may have fallen onto a smaller face */
+        const double gap = eco_track_gap(track, i, seed.u[i]);
+        started = gap == 0 || eco_track_gap(track, i, start.u[i]) >= 0.1 * gap;
+    }
+    if (!started && !seed.optional)
+        eco_exploration_note(e, true, "No branch could be started from a degenerate equilibrium at %s = %s.",
+                             eco_exploration_parameter(e), eco_rounded(seed.u[n], 6).text);
+    if (!started || start.u[n] < track->lo || start.u[n] > track->hi || is_traced(e, seed.moves, start.u))
+        return ECO_OK;
+    eco_explored_branch branch;
+    track->moves = seed.moves;
+    ECO_TRY(eco_track_follow(track, start, (int)fmin(1e8, MOST_STEPS * fmax(1, e->effort)), &branch.trail,
+                             e->context, e->error));
+    /* A line of equilibria that exists at one value only is no branch. */
+    double least = INFINITY, most = -INFINITY;
+    for (int k = 0; k < branch.trail.count; k++) {
+        least = fmin(least, branch.trail.stations[k].u[n]);
+        most = fmax(most, branch.trail.stations[k].u[n]);
+    }
+    if (seed.optional && most - least <= 1e-12 * (track->hi - track->lo))
+        return ECO_OK;
+    /* No branch takes more than half of what is left, so that one with countless roots spares the others. */
+    const double budget = 0.5 * (track->work + WORK_BUDGET * e->effort);
+    ECO_TRY(eco_scan_trail(&branch.scan, track, with->finder, &branch.trail, budget, e->context, e->error));
+    if (!ECO_PUSH(e->scratch, e->branches, e->branch_count, branch))
+        return eco_no_memory(e->error);
+    return add_points(e, with, e->branch_count - 1);
+}
+
+/* Moves the seed that is next in order to place `first`. */
+static eco_status choose_seed(eco_exploration *e, int first)
+{
+    int best = first;
+    for (int k = first; k < e->seed_count; k++) {
+        eco_seed *seed = &e->seeds[k];
+        if (!seed->moves) {
+            seed->moves = ECO_NEW(e->scratch, bool, e->track.n);
+            ECO_TRY(eco_pool_check(e->scratch, e->error));
+            eco_track_face(&e->track, seed->u, seed->moves);
+            for (int i = 0; i < e->track.n; i++)
+                seed->size += seed->moves[i];
+        }
+        const eco_seed *rival = &e->seeds[best];
+        if (seed->size < rival->size || (seed->size == rival->size && seed->order < rival->order))
+            best = k;
+    }
+    const eco_seed chosen = e->seeds[best];
+    e->seeds[best] = e->seeds[first];
+    e->seeds[first] = chosen;
+    return ECO_OK;
+}
+
+static eco_status explore(eco_exploration *e, int search_count)
+{
+    eco_bifurcations *result = e->result;
+    eco_linearisation *linear;
+    ECO_TRY(eco_linearisation_create(&linear, e->scratch, result->model, &result->parameter, 1, 3, e->error));
+    for (int end = 0; end < 2; end++) {
+        linear->parameters[result->parameter] = end == 0 ? result->lo : result->hi;
+        ECO_TRY(eco_model_delays(result->model, linear->parameters, linear->matrix.delays + 1, e->error));
+    }
+    ECO_TRY(eco_track_init(&e->track, e->scratch, linear, result->lo, result->hi, e->error));
+    const tools with = {eco_root_finder_create(e->scratch, &linear->matrix),
+                        eco_normal_workspace_create(e->scratch, linear->n)};
+    ECO_TRY(eco_pool_check(e->scratch, e->error));
+    ECO_TRY(eco_exploration_sow(e, search_count));
+    for (int k = 0; k < e->seed_count; k++) {
+        if (e->branch_count >= MOST_BRANCHES * e->effort || e->track.work > WORK_BUDGET * e->effort) {
+            eco_exploration_note(e, true, "The budget ran out after %d branches, and there may be more.",
+                                 e->branch_count);
+            break;
+        }
+        eco_progress(e->context, "following branches", (double)k / e->seed_count);
+        ECO_TRY(choose_seed(e, k));
+        ECO_TRY(grow(e, &with, e->seeds[k]));
+    }
+    return eco_exploration_assemble(e);
+}
+
+static eco_status check_options(const eco_model *model, const eco_bifurcations_options *options,
+                                int *parameter, eco_error *error)
+{
+    ECO_REQUIRE(options && options->vary.name, error, ECO_BAD_INPUT, "no parameter to vary was named");
+    const eco_span *span = &options->vary;
+    ECO_TRY(eco_model_find_parameter(model, span->name, parameter, error));
+    ECO_REQUIRE(span->lo < span->hi && isfinite(span->hi - span->lo), error, ECO_BAD_INPUT,
+                "the range of %s must be finite and rising, not %g to %g", span->name, span->lo, span->hi);
+    const double size = fmax(fabs(span->lo), fabs(span->hi));
+    ECO_REQUIRE(span->hi - span->lo >= 1e-7 * size && size > 1e-100 && size < 1e100, error, ECO_BAD_INPUT,
+                "the range of %s, %s to %s, is too narrow or too extreme to resolve in double precision",
+                span->name, eco_exact(span->lo).text, eco_exact(span->hi).text);
+    ECO_REQUIRE(span->count == 0 || (span->count >= 3 && span->count <= MOST_SEARCHES), error, ECO_BAD_INPUT,
+                "equilibria can be sought at 3 to %d values, not %d", MOST_SEARCHES, span->count);
+    ECO_REQUIRE(options->effort > 0 && isfinite(options->effort), error, ECO_BAD_INPUT,
+                "the effort must be a positive number, not %g", options->effort);
+    ECO_TRY(eco_model_require_autonomous(model, "the search for bifurcations", error));
+    return eco_model_require_smooth(model, "the search for bifurcations", error);
+}
+
+eco_status eco_bifurcations_find(eco_bifurcations **result, const eco_model *model,
+                                 const eco_bifurcations_options *options, const eco_context *context,
+                                 eco_error *error)
+{
+    *result = NULL;
+    int parameter;
+    ECO_TRY(check_options(model, options, &parameter, error));
+    eco_pool *pool = eco_pool_create();
+    eco_exploration e = {.result = ECO_NEW(pool, eco_bifurcations, 1),
+                         .scratch = eco_pool_create(),
+                         .context = context,
+                         .error = error,
+                         .effort = options->effort};
+    if (e.result)
+        *e.result = (eco_bifurcations){.pool = pool,
+                                       .model = model,
+                                       .parameter = parameter,
+                                       .lo = options->vary.lo,
+                                       .hi = options->vary.hi,
+                                       .finished = true};
+    const eco_status status = e.result ? explore(&e, options->vary.count) : eco_no_memory(error);
+    eco_pool_free(e.scratch);
+    if (status == ECO_OK)
+        *result = e.result;
+    else
+        eco_pool_free(pool);
+    return status;
+}
+
+void eco_bifurcations_free(eco_bifurcations *bifurcations)
+{
+    if (bifurcations)
+        eco_pool_free(bifurcations->pool);
+}

@@ -1,0 +1,173 @@
+#include "branch/classify.h"
+
+#include <math.h>
+
+/* A coefficient this much smaller than its own terms is zero: the point is located to about 1e-12. */
+static const double NEGLIGIBLE = 1e-9;
+
+static bool oscillates_out(const eco_model *model, const double *state, const double complex *q)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if ((state[i] == model->states[i].lo || state[i] == model->states[i].hi) && cabs(q[i]) > 1e-13)
+            return true;
+    return false;
+}
+
+static void classify_hopf(eco_bifurcation *point, eco_pool *pool, eco_track *track,
+                          eco_normal_workspace *workspace, const eco_crossing *crossing, double speed)
+{
+    eco_hopf *hopf = &point->hopf;
+    const double omega = crossing->omega;
+    *hopf = (eco_hopf){omega, NAN, NAN, NAN, NAN, NAN, NAN, NULL, false};
+    point->kind = ECO_BIFURCATION_HOPF;
+    eco_hopf_form form;
+    if (crossing->multiplicity > 1 || !eco_hopf_form_find(workspace, track->linear, omega, &form)) {
+        point->caveat =
+            "the critical root is multiple, as with identical patches, so the normal form of a simple "
+            "Hopf point does not apply, and several cycles may be born";
+        return;
+    }
+    hopf->q = ECO_NEW(pool, eco_complex, track->n);
+    for (int i = 0; hopf->q && i < track->n; i++)
+        hopf->q[i] = (eco_complex){creal(form.mode.q[i]), cimag(form.mode.q[i])};
+    hopf->leaves_range = oscillates_out(track->linear->model, point->state, form.mode.q);
+    hopf->slope = creal(form.mode.velocity) / speed;
+    hopf->omega_slope = cimag(form.mode.velocity) / speed;
+    const bool flat = fabs(creal(form.c1)) <= NEGLIGIBLE * form.c1_size;
+    const double growth = flat ? 0 : creal(form.c1);
+    hopf->l1 = growth / omega;
+    hopf->beta2 = 2 * growth;
+    hopf->mu2 = flat ? 0 : -growth / hopf->slope;
+    hopf->T2 = 0 - (cimag(form.c1) + hopf->mu2 * hopf->omega_slope) / omega;
+    if (crossing->other_on_axis > 0)
+        point->caveat =
+            "another root lies on the imaginary axis too, so this pair's normal form does not decide "
+            "what is born";
+    else if (flat)
+        point->caveat =
+            "the first Lyapunov coefficient is zero, so terms of higher order decide what is born, "
+            "if anything";
+    else if (!isfinite(growth))
+        point->caveat = "the equations have no third derivative there, so there is no normal form";
+    else
+        point->criticality = growth < 0 ? ECO_SUPERCRITICAL : ECO_SUBCRITICAL;
+}
+
+/* Whether every infected state is absent, and the critical direction brings the disease in. */
+static bool disease_invades(const eco_model *model, const double *state, const double *v)
+{
+    bool enters = false;
+    for (int i = 0; i < model->state_count; i++) {
+        if (model->states[i].infected && (state[i] != 0 || v[i] < 0))
+            return false;
+        enters = enters || (model->states[i].infected && v[i] > 0);
+    }
+    return enters;
+}
+
+/* The sign that makes the null vector point into the ranges, where it can. */
+static double inward_sign(const eco_model *model, const double *state, const double complex *v)
+{
+    double inward = 0;
+    for (int i = 0; i < model->state_count; i++)
+        inward += creal(v[i]) * ((state[i] == model->states[i].lo) - (state[i] == model->states[i].hi));
+    return inward < 0 ? -1 : 1;
+}
+
+/* Fills Sotomayor's quantities, and returns the length along v over which a state changes by its scale. */
+static double fill_sotomayor(eco_bifurcation *point, eco_track *track, const eco_zero_form *form,
+                             eco_station at, double *direction)
+{
+    const int n = track->n;
+    eco_sotomayor *s = &point->sotomayor;
+    const double sign = inward_sign(track->linear->model, point->state, form->mode.q);
+    direction[n] = 1;
+    eco_linearise_along(track->linear, direction);
+    double reach = INFINITY;
+    s->parameter = 0;
+    for (int i = 0; i < n; i++) {
+        s->v[i] = 0 + sign * creal(form->mode.q[i]);
+        s->w[i] = 0 + sign * creal(form->mode.p[i]);
+        s->parameter += s->w[i] != 0 ? s->w[i] * track->linear->rate_slopes[i] : 0;
+        reach = fmin(reach, eco_track_scale(track, i, at.u[i]) / fabs(s->v[i]));
+    }
+    s->quadratic = sign * form->quadratic;
+    s->mixed = creal(form->mode.velocity) / at.tangent[n];
+    return reach;
+}
+
+static void classify_zero(eco_bifurcation *point, eco_pool *pool, eco_track *track,
+                          eco_normal_workspace *workspace, const eco_crossing *crossing, eco_station at)
+{
+    const int n = track->n;
+    eco_sotomayor *s = &point->sotomayor;
+    point->kind = ECO_BIFURCATION_DEGENERATE;
+    eco_zero_form form;
+    if (crossing->multiplicity > 1 || !eco_zero_form_find(workspace, track->linear, &form)) {
+        point->caveat = "zero is a multiple root, so Sotomayor's theorem does not apply";
+        return;
+    }
+    s->v = ECO_NEW(pool, double, n);
+    s->w = ECO_NEW(pool, double, n);
+    double *direction = ECO_NEW(track->pool, double, n + 1);
+    if (!s->v || !s->w || !direction)
+        return;
+    const double reach = fill_sotomayor(point, track, &form, at, direction);
+    if (crossing->other_on_axis > 0)
+        point->caveat = "another root lies on the imaginary axis too, so more may happen nearby";
+    if (fabs(at.tangent[n]) < 1e-7 * eco_track_scale(track, n, at.u[n])) { /* the branch turns back */
+        s->mixed = NAN;
+        point->kind = ECO_BIFURCATION_FOLD;
+        return;
+    }
+    s->parameter = 0; /* since the branch passes straight through */
+    /* Compare the terms of z′ = mixed μ z + quadratic z²/2 + cubic z³/6 at the scales of μ and z. */
+    const double linear = fabs(s->mixed) * eco_track_scale(track, n, at.u[n]) / reach;
+    const bool flat =
+        fabs(s->quadratic) <= NEGLIGIBLE * form.quadratic_size || fabs(s->quadratic) <= 1e-11 * linear;
+    if (!isfinite(s->quadratic) || (flat && !isfinite(form.cubic))) {
+        point->caveat = "the equations lack the derivatives there that would classify it";
+        return;
+    }
+    if (flat) {
+        s->quadratic = 0;
+        if (fabs(form.cubic) <= NEGLIGIBLE * form.cubic_size || fabs(form.cubic) * reach <= 1e-11 * linear) {
+            s->cubic = 0;
+            point->caveat =
+                "the quadratic and the cubic term both vanish, as when a whole line of equilibria "
+                "exists at that value";
+            return;
+        }
+        s->cubic = form.cubic;
+        point->criticality = form.cubic < 0 ? ECO_SUPERCRITICAL : ECO_SUBCRITICAL;
+    }
+    point->kind = flat ? ECO_BIFURCATION_PITCHFORK : ECO_BIFURCATION_TRANSCRITICAL;
+    /* Castillo-Chavez & Song 2004, theorem 4.1. */
+    if (disease_invades(track->linear->model, point->state, s->v))
+        point->direction =
+            (flat ? s->cubic : s->quadratic) < 0 ? ECO_INVASION_FORWARD : ECO_INVASION_BACKWARD;
+}
+
+eco_status eco_classify(eco_bifurcation *point, eco_pool *pool, eco_track *track,
+                        eco_normal_workspace *workspace, const eco_scan *scan, const eco_crossing *crossing,
+                        eco_error *error)
+{
+    const int n = track->n;
+    const eco_station at = scan->nodes[crossing->node].at;
+    *point = (eco_bifurcation){.value = at.u[n],
+                               .state = ECO_COPY(pool, double, at.u, n),
+                               .multiplicity = crossing->multiplicity,
+                               .other_unstable = crossing->other_unstable,
+                               .hopf = {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NULL, false},
+                               .sotomayor = {NULL, NULL, NAN, NAN, NAN, NAN},
+                               .caveat = ""};
+    ECO_TRY(eco_pool_check(pool, error));
+    eco_linearise(track->linear, at.u);
+    eco_linearise_along(track->linear, at.tangent);
+    if (crossing->omega > 0)
+        classify_hopf(point, pool, track, workspace, crossing, at.tangent[n]);
+    else
+        classify_zero(point, pool, track, workspace, crossing, at);
+    ECO_TRY(eco_pool_check(track->pool, error));
+    return eco_pool_check(pool, error);
+}

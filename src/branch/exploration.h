@@ -1,0 +1,56 @@
+/* The state of a search for bifurcations, shared by its three phases. */
+#ifndef ECO_BRANCH_EXPLORATION_H
+#define ECO_BRANCH_EXPLORATION_H
+
+#include "branch/scan.h"
+#include "steady/normal_form.h"
+
+/* An equilibrium that a branch must pass through. */
+typedef struct {
+    double *u;
+    double *across; /* the direction at right angles to which it is corrected */
+    bool *moves;
+    int size;      /* of its face */
+    int order;     /* among those of the same size */
+    bool optional; /* at a value that is likely to be degenerate, so that a failure to start is no news */
+} eco_seed;
+
+typedef struct {
+    eco_trail trail;
+    eco_scan scan;
+} eco_explored_branch;
+
+typedef struct {
+    eco_bifurcations *result;
+    eco_pool *scratch;
+    const eco_context *context;
+    eco_error *error;
+    double effort;
+    eco_track track;
+    eco_seed *seeds;
+    eco_explored_branch *branches;
+    int *point_nodes; /* for each point of the result, its node on its branch */
+    int seed_count, branch_count;
+} eco_exploration;
+
+/* Seeks all equilibria at `count` values (0: as many as are cheap), and sets the track's sizes by them. */
+eco_status eco_exploration_sow(eco_exploration *e, int count);
+
+/* Copies the point and the direction. */
+eco_status eco_exploration_add_seed(eco_exploration *e, const double *u, const double *across, bool optional);
+
+/* Turns the explored branches into those of the result, with its stable intervals. */
+eco_status eco_exploration_assemble(eco_exploration *e);
+
+/* Adds a sentence to the result's notes; `open` if it tells of something that was left undone. */
+void eco_exploration_note(eco_exploration *e, bool open, const char *format, ...) ECO_PRINTF(3, 4);
+
+/* The point of the result, other than a Hopf point, that lies at `u`; or −1. */
+int eco_exploration_zero_at(const eco_exploration *e, const double *u);
+
+static inline const char *eco_exploration_parameter(const eco_exploration *e)
+{
+    return e->result->model->parameters[e->result->parameter].id.name;
+}
+
+#endif

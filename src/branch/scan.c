@@ -1,0 +1,259 @@
+#include "branch/scan.h"
+
+#include "branch/passage.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Roots are watched as far left as −REACH / (the longest delay). */
+static const double REACH = 0.6;
+/* No arc is split below this length, at which the roots' own rounding takes over. */
+static const double SHORTEST_ARC = 1e-9;
+/* A multiple root, where following one root has no meaning, may blur an arc this long without harm. */
+static const double HARMLESS_ARC = 1e-6;
+
+typedef struct {
+    eco_scan *scan;
+    eco_track *track;
+    eco_root_finder *finder;
+    eco_station scratch[4];
+    double budget;
+    const eco_context *context;
+    eco_error *error;
+} scanner;
+
+typedef struct {
+    eco_station at;
+    eco_root root;
+    double distance; /* from the start of its arc */
+    int change;      /* in the number of unstable roots */
+} located;
+
+static void release(scanner *s, eco_snapshot *snapshot)
+{
+    eco_pool_release(s->track->pool, snapshot->spectrum.roots);
+    eco_pool_release(s->track->pool, snapshot->delays);
+    eco_pool_release(s->track->pool, snapshot->partners);
+}
+
+/* `near` (or NULL) lies `step` before the station, and lends its roots as guesses. */
+static eco_status take(scanner *s, eco_station at, const eco_snapshot *near, double step,
+                       eco_snapshot *result)
+{
+    eco_linearisation *linear = s->track->linear;
+    eco_pool *pool = s->track->pool;
+    *result = (eco_snapshot){.at = at};
+    ECO_TRY(eco_check_stop(s->context, s->error));
+    if (s->track->work > s->budget || !eco_linearise(linear, at.u) ||
+        !eco_linearise_along(linear, at.tangent))
+        return ECO_OK;
+    eco_linearise_errors(linear, NULL);
+    const eco_spectrum_request request = {.reach = REACH,
+                                          .guesses = near ? near->spectrum.roots : NULL,
+                                          .guess_count = near ? near->spectrum.count : 0,
+                                          .step = step,
+                                          .effort = s->budget / 2e10};
+    eco_spectrum *spectrum = &result->spectrum;
+    ECO_TRY(eco_spectrum_find(s->finder, &linear->matrix, &request, spectrum, s->error));
+    s->track->work += 1e4 + spectrum->work + 5.0 * spectrum->count * spectrum->count;
+    spectrum->roots = spectrum->count > 0 ? ECO_COPY(pool, eco_root, spectrum->roots, spectrum->count) : NULL;
+    result->delays = ECO_COPY(pool, double, linear->matrix.delays, linear->matrix.delay_count);
+    result->partners = ECO_NEW(pool, int, spectrum->count + 1);
+    return eco_pool_check(pool, s->error);
+}
+
+static eco_scan_node node_beside(const eco_snapshot *snapshot, int heading)
+{
+    eco_scan_node node = {.at = snapshot->at, .unstable = eco_passage_count(snapshot, heading, 1)};
+    if (node.unstable > 0)
+        node.stability = ECO_UNSTABLE;
+    else if (snapshot->spectrum.confirmed)
+        node.stability = eco_passage_count(snapshot, heading, 0) > 0 ? ECO_CRITICAL : ECO_STABLE;
+    return node;
+}
+
+static eco_status add_node(scanner *s, eco_scan_node node)
+{
+    return ECO_PUSH(s->track->pool, s->scan->nodes, s->scan->node_count, node) ? ECO_OK
+                                                                               : eco_no_memory(s->error);
+}
+
+/* Records a crossing at the last node, and what the other roots are doing there. */
+static eco_status add_crossing(scanner *s, const eco_snapshot *there, const eco_root *critical)
+{
+    eco_crossing crossing = {.node = s->scan->node_count - 1, .omega = cimag(critical->value)};
+    for (int i = 0; i < there->spectrum.count; i++) {
+        const eco_root *root = &there->spectrum.roots[i];
+        /* The place itself is known to about twelve digits. */
+        const double blur = root->slack + 1e-11 * cabs(root->velocity);
+        if (fabs(creal(root->value)) > blur)
+            crossing.other_unstable += creal(root->value) > 0 ? eco_root_weight(root) : 0;
+        else if (fabs(cimag(root->value) - crossing.omega) <= blur + 1e-9 * crossing.omega)
+            crossing.multiplicity += crossing.omega == 0 ? eco_root_weight(root) : root->multiplicity;
+        else
+            crossing.other_on_axis += eco_root_weight(root);
+    }
+    if (crossing.multiplicity < critical->multiplicity)
+        crossing.multiplicity = critical->multiplicity;
+    eco_scan *scan = s->scan;
+    return ECO_PUSH(s->track->pool, scan->crossings, scan->crossing_count, crossing)
+               ? ECO_OK
+               : eco_no_memory(s->error);
+}
+
+/* A station may itself be a bifurcation point, above all at an end of the range. */
+static eco_status add_station(scanner *s, const eco_snapshot *snapshot, eco_scan_node node)
+{
+    node.at = snapshot->at;
+    ECO_TRY(add_node(s, node));
+    for (int i = 0; i < snapshot->spectrum.count; i++) {
+        const eco_root *root = &snapshot->spectrum.roots[i];
+        if (eco_root_side(root) == 0 && eco_passage_side(root, 1) != 0)
+            ECO_TRY(add_crossing(s, snapshot, root));
+    }
+    return ECO_OK;
+}
+
+static int compare_located(const void *left, const void *right)
+{
+    const located *a = left, *b = right;
+    return (a->distance > b->distance) - (a->distance < b->distance);
+}
+
+static bool locate_all(scanner *s, const eco_arc *arc, const eco_snapshot *from, const eco_snapshot *to,
+                       located **list, int *count)
+{
+    eco_track *track = s->track;
+    located *found = NULL;
+    for (int i = 0; i < from->spectrum.count; i++) {
+        if (!eco_passage_crosses(from, to, i))
+            continue;
+        const eco_root *first = &from->spectrum.roots[i], *last = &to->spectrum.roots[from->partners[i]];
+        located one = {.at = eco_station_create(track->pool, track->n),
+                       .change = eco_root_side(last) * eco_root_weight(first)};
+        if (eco_pool_failed(track->pool) ||
+            !eco_passage_locate(track, s->finder, *arc, *first, *last, s->scratch, one.at, &one.root))
+            return false;
+        one.distance = eco_track_distance(track, from->at.u, one.at.u);
+        if (!ECO_PUSH(track->pool, found, *count, one))
+            return false;
+    }
+    if (*count > 1)
+        qsort(found, (size_t)*count, sizeof *found, compare_located);
+    *list = found;
+    return true;
+}
+
+/* The stability of an arc without a crossing; a root that only touches the axis at its start does not count.
+ */
+static eco_scan_node node_of_arc(const eco_snapshot *from, const eco_snapshot *to)
+{
+    const bool touches = eco_passage_count(from, 1, 0) > eco_passage_count(to, -1, 0);
+    return touches ? node_beside(to, -1) : node_beside(from, 1);
+}
+
+static eco_status add_arc(scanner *s, const eco_snapshot *from, const eco_snapshot *to, const located *found,
+                          int count)
+{
+    eco_scan_node node = count > 0 ? node_beside(from, 1) : node_of_arc(from, to);
+    ECO_TRY(add_station(s, from, node));
+    const bool critical = eco_passage_count(from, 1, 0) > 0 && eco_passage_count(to, -1, 0) > 0;
+    for (int i = 0; i < count; i++) {
+        node.at = found[i].at;
+        node.unstable += found[i].change;
+        node.stability = node.unstable > 0 ? ECO_UNSTABLE : critical ? ECO_CRITICAL : ECO_STABLE;
+        ECO_TRY(add_node(s, node));
+        eco_snapshot there;
+        ECO_TRY(take(s, node.at, from, found[i].distance, &there));
+        ECO_TRY(add_crossing(s, &there, &found[i].root));
+        release(s, &there);
+    }
+    return ECO_OK;
+}
+
+/* An arc that could not be cleared. A tiny one with no change in the count hides nothing that matters. */
+static eco_status add_doubtful_arc(scanner *s, const eco_snapshot *from, const eco_snapshot *to,
+                                   double length)
+{
+    eco_scan_node node = node_of_arc(from, to);
+    const int change = abs(eco_passage_count(to, -1, 1) - eco_passage_count(from, 1, 1));
+    const bool tiny = length < HARMLESS_ARC && from->spectrum.confirmed && to->spectrum.confirmed;
+    node.unresolved = !tiny || change > from->spectrum.on_axis + to->spectrum.on_axis;
+    if (node.unresolved && (node.stability != ECO_UNSTABLE || to->spectrum.stability != ECO_UNSTABLE))
+        node.stability = ECO_STABILITY_UNKNOWN;
+    return add_station(s, from, node);
+}
+
+/* A snapshot within the arc; unconfirmed if there is none. It keeps off the centre, since round values are
+ * the likeliest to be degenerate, and off a root on the axis, whose side would be in doubt. */
+static eco_status split(scanner *s, const eco_arc *arc, const eco_snapshot *from, const eco_snapshot *to,
+                        eco_snapshot *middle)
+{
+    static const double places[] = {0.4871, 0.3119, 0.6953};
+    const eco_station at = eco_station_create(s->track->pool, s->track->n);
+    ECO_TRY(eco_pool_check(s->track->pool, s->error));
+    for (int i = 0; i < ECO_COUNT(places); i++) {
+        release(s, middle);
+        *middle = (eco_snapshot){0};
+        if (!eco_track_between(s->track, arc, places[i], at))
+            continue;
+        ECO_TRY(take(s, at, from, places[i] * arc->lengths[0], middle));
+        if (middle->spectrum.on_axis <= from->spectrum.on_axis ||
+            middle->spectrum.on_axis <= to->spectrum.on_axis)
+            break;
+    }
+    return ECO_OK;
+}
+
+/* Adds the nodes from `from` up to, but without, `to`. */
+static eco_status examine(scanner *s, eco_snapshot *from, eco_snapshot *to)
+{
+    eco_track *track = s->track;
+    const eco_arc arc = eco_track_arc(track, from->at, to->at);
+    const double length = eco_track_distance(track, from->at.u, to->at.u);
+    if (!from->spectrum.confirmed || !to->spectrum.confirmed)
+        return add_doubtful_arc(s, from, to, length);
+    located *found = NULL;
+    int count = 0;
+    if (eco_passage_clear(&arc, from, to, track->linear->matrix.delay_count) &&
+        locate_all(s, &arc, from, to, &found, &count))
+        return add_arc(s, from, to, found, count);
+
+    eco_snapshot middle = {0};
+    if (length >= SHORTEST_ARC && track->work <= s->budget)
+        ECO_TRY(split(s, &arc, from, to, &middle));
+    if (!middle.spectrum.confirmed) {
+        release(s, &middle);
+        return add_doubtful_arc(s, from, to, length);
+    }
+    ECO_TRY(examine(s, from, &middle));
+    ECO_TRY(examine(s, &middle, to));
+    release(s, &middle);
+    return ECO_OK;
+}
+
+eco_status eco_scan_trail(eco_scan *scan, eco_track *track, eco_root_finder *finder, const eco_trail *trail,
+                          double budget, const eco_context *context, eco_error *error)
+{
+    *scan = (eco_scan){0};
+    scanner s = {
+        .scan = scan, .track = track, .finder = finder, .budget = budget, .context = context, .error = error};
+    for (int i = 0; i < ECO_COUNT(s.scratch); i++)
+        s.scratch[i] = eco_station_create(track->pool, track->n);
+    ECO_TRY(eco_pool_check(track->pool, error));
+    track->moves = trail->moves;
+    eco_snapshot here, next;
+    ECO_TRY(take(&s, trail->stations[0], NULL, 0, &here));
+    for (int i = 1; i < trail->count; i++) {
+        const eco_arc arc = eco_track_arc(track, here.at, trail->stations[i]);
+        ECO_TRY(take(&s, trail->stations[i], &here, arc.lengths[0], &next));
+        ECO_TRY(examine(&s, &here, &next));
+        release(&s, &here);
+        here = next;
+    }
+    eco_scan_node last = scan->node_count > 0 ? scan->nodes[scan->node_count - 1] : node_beside(&here, 1);
+    last.unresolved = false;
+    ECO_TRY(add_station(&s, &here, last));
+    release(&s, &here);
+    return ECO_OK;
+}

@@ -1,0 +1,32 @@
+/* The stability along a trail of equilibria, and every place where a root crosses the imaginary axis. */
+#ifndef ECO_BRANCH_SCAN_H
+#define ECO_BRANCH_SCAN_H
+
+#include "branch/track.h"
+#include "steady/spectrum.h"
+
+typedef struct {
+    eco_station at;
+    eco_stability stability; /* up to the next node */
+    int unstable;
+    bool unresolved; /* up to the next node, a crossing may have been missed */
+} eco_scan_node;
+
+typedef struct {
+    int node;
+    double omega;
+    int multiplicity;
+    int other_unstable, other_on_axis; /* among the other roots */
+} eco_crossing;
+
+typedef struct {
+    eco_scan_node *nodes; /* the trail's stations, and more where the roots need them */
+    eco_crossing *crossings;
+    int node_count, crossing_count;
+} eco_scan;
+
+/* The result lives in the track's pool. Once track->work passes `budget`, the rest is left unresolved. */
+eco_status eco_scan_trail(eco_scan *scan, eco_track *track, eco_root_finder *finder, const eco_trail *trail,
+                          double budget, const eco_context *context, eco_error *error);
+
+#endif

@@ -1,0 +1,160 @@
+/* The equilibria from which branches are started. */
+#include "branch/exploration.h"
+
+#include "base/text.h"
+#include "steady/finder.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LEAST_VALUES = 9, MOST_VALUES = 33 };
+
+/* Values beyond the least number are searched while the boxes examined so far are fewer than this. */
+static const double CHEAP_BOXES = 6000;
+
+typedef struct {
+    eco_exploration *e;
+    eco_finder *finder;
+    double boxes;
+    int searches;
+    int incomplete, with_continuum;
+    double first_incomplete;
+} sower;
+
+eco_status eco_exploration_add_seed(eco_exploration *e, const double *u, const double *across, bool optional)
+{
+    const int n = e->track.n;
+    const eco_seed seed = {.u = ECO_COPY(e->scratch, double, u, n + 1),
+                           .across = ECO_COPY(e->scratch, double, across, n + 1),
+                           .order = e->seed_count,
+                           .optional = optional};
+    ECO_TRY(eco_pool_check(e->scratch, e->error));
+    return ECO_PUSH(e->scratch, e->seeds, e->seed_count, seed) ? ECO_OK : eco_no_memory(e->error);
+}
+
+/* Whether the equations of an equilibrium read the parameter; true without memory. */
+static bool moves_equilibria(const eco_model *model, int parameter, eco_pool *pool)
+{
+    eco_graph *graph = eco_graph_copy(pool, model->graph);
+    eco_node *rates = ECO_NEW(pool, eco_node, model->state_count);
+    if (!graph || !rates)
+        return true;
+    eco_model_steady_rates(model, graph, rates);
+    const bool *reads = eco_graph_dependents(pool, graph, parameter, parameter + 1);
+    for (int i = 0; i < model->state_count; i++)
+        if (!reads || reads[rates[i]])
+            return true;
+    return false;
+}
+
+static eco_status search_at(sower *s, double value, double effort, bool optional)
+{
+    eco_exploration *e = s->e;
+    const eco_model *model = e->result->model;
+    const int n = model->state_count;
+    const eco_equilibria *found;
+    ECO_TRY(eco_finder_run(s->finder, &value, effort * e->effort, e->context, &found, e->error));
+    s->boxes += (double)(found->boxes + found->faces);
+    s->searches++;
+    if (!optional) {
+        bool spent = false;
+        for (int i = 0; i < found->open_count; i++)
+            spent = spent || strcmp(found->open[i].reason, "budget") == 0;
+        s->with_continuum += found->continuum_count > 0;
+        if (spent && s->incomplete++ == 0)
+            s->first_incomplete = value;
+    }
+    double *u = e->track.scratch, *across = u + n + 1;
+    for (int k = 0; k < found->count; k++) {
+        const eco_equilibrium *equilibrium = &found->equilibria[k];
+        for (int i = 0; i < n; i++) {
+            const double marks[] = {0, model->states[i].lo, model->states[i].hi};
+            u[i] = equilibrium->state[i];
+            across[i] = 0;
+            for (int m = 0; m < ECO_COUNT(marks); m++)
+                u[i] = equilibrium->lo[i] <= marks[m] && marks[m] <= equilibrium->hi[i] ? marks[m] : u[i];
+        }
+        u[n] = value;
+        across[n] = 1;
+        ECO_TRY(eco_exploration_add_seed(e, u, across, optional));
+    }
+    return ECO_OK;
+}
+
+/* The kth of a sequence that fills the range ever more finely (van der Corput 1935), shifted off the round
+ * values at which models tend to be degenerate. Where the range spans decades, some are spread by ratio. */
+static double nth_value(double lo, double hi, int k)
+{
+    const bool decades = lo > 0 && hi > 30 * lo;
+    const int period = decades ? 2 : lo == 0 ? 4 : 0;
+    const bool by_ratio = period > 0 && k % period == period - 1;
+    double part = 0, digit = 0.5;
+    for (int index = 1 + (period == 0 ? k : by_ratio ? k / period : k - k / period); index > 0; index /= 2) {
+        part += digit * (index % 2);
+        digit /= 2;
+    }
+    part += 0.0271828 * sin(ECO_PI * part);
+    if (!by_ratio)
+        return lo + part * (hi - lo);
+    return decades ? lo * pow(hi / lo, part) : hi * pow(1e-4, part);
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static eco_status measure_states(eco_exploration *e)
+{
+    double *sizes = ECO_NEW(e->scratch, double, e->seed_count + 1);
+    ECO_TRY(eco_pool_check(e->scratch, e->error));
+    for (int i = 0; i < e->track.n; i++) {
+        int count = 0;
+        for (int k = 0; k < e->seed_count; k++)
+            if (e->seeds[k].u[i] != 0)
+                sizes[count++] = fabs(e->seeds[k].u[i]);
+        qsort(sizes, (size_t)count, sizeof *sizes, compare_doubles);
+        e->track.typical[i] = count > 0 ? sizes[count / 4] : 1;
+        e->track.largest[i] = count > 0 ? sizes[count - 1] : 1;
+    }
+    return ECO_OK;
+}
+
+static eco_status search_range(sower *s, int count)
+{
+    const eco_bifurcations *result = s->e->result;
+    const double lo = result->lo, hi = result->hi, own = result->model->parameters[result->parameter].value;
+    const int least = count > 0 ? count : LEAST_VALUES, most = count > 0 ? count : MOST_VALUES;
+    /* Once a thorough search has been cut short, more of the same would only take time. */
+    for (int k = 0; k < least - 2 || (k < most - 2 && s->boxes < CHEAP_BOXES * s->e->effort); k++) {
+        eco_progress(s->e->context, "seeking equilibria", fmin(1, (double)k / least));
+        ECO_TRY(search_at(s, nth_value(lo, hi, k), s->incomplete == 0 ? 0.2 : ECO_QUICK_EFFORT, false));
+    }
+    if (own > lo && own < hi)
+        ECO_TRY(search_at(s, own, ECO_QUICK_EFFORT, true));
+    ECO_TRY(search_at(s, lo, ECO_QUICK_EFFORT, true));
+    return search_at(s, hi, ECO_QUICK_EFFORT, true);
+}
+
+eco_status eco_exploration_sow(eco_exploration *e, int count)
+{
+    eco_bifurcations *result = e->result;
+    sower s = {.e = e};
+    ECO_TRY(eco_finder_create(&s.finder, e->scratch, result->model, &result->parameter, 1, e->error));
+    if (moves_equilibria(result->model, result->parameter, e->scratch))
+        ECO_TRY(search_range(&s, count));
+    else
+        ECO_TRY(search_at(&s, nth_value(result->lo, result->hi, 0), 1, false));
+    result->search_count = s.searches;
+    if (s.incomplete > 0)
+        eco_exploration_note(e, true,
+                             "The search for equilibria ran out of its budget (first at %s = %s), so "
+                             "branches may be missing; a greater effort may find them.",
+                             eco_exploration_parameter(e), eco_rounded(s.first_incomplete, 6).text);
+    if (s.with_continuum > 0)
+        eco_exploration_note(e, true,
+                             "The model has a continuum of equilibria, which is not followed. If a total is "
+                             "conserved, use it to eliminate one state.");
+    return measure_states(e);
+}
