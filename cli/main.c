@@ -1,3 +1,4 @@
+#include "cluster.h"
 #include "ecolag/file.h"
 #include "frame.h"
 
@@ -25,7 +26,7 @@ static eco_status load_model(cli_call *call)
     return status;
 }
 
-static eco_status run(cli_call *call)
+static eco_status run(cli_call *call, const cli_cluster *cluster)
 {
     const char *first = call->argv[1];
     bool help = asks_for_help(first) || strcmp(first, "help") == 0;
@@ -49,7 +50,14 @@ static eco_status run(cli_call *call)
     status = cli_read_arguments(call);
     if (status == ECO_OK && !call->command->operand)
         status = load_model(call);
-    return status == ECO_OK ? call->command->run(call) : status;
+    return status == ECO_OK ? cli_cluster_run(cluster, call) : status;
+}
+
+static int exit_status(eco_status status, int signal_number)
+{
+    if (status != ECO_OK && signal_number)
+        return EXIT_SIGNALLED + signal_number;
+    return status == ECO_OK ? EXIT_DONE : status == ECO_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED;
 }
 
 int main(int argc, char **argv)
@@ -61,18 +69,21 @@ int main(int argc, char **argv)
     cli_call call = {.argc = argc, .argv = argv};
     cli_terminal terminal = {0};
     cli_terminal_attach(&terminal, &call.context);
+    cli_cluster cluster = {0};
+    if (!cli_cluster_join(&cluster, &call.context))
+        return EXIT_DONE;
 
-    eco_status status = run(&call);
+    eco_status status = run(&call, &cluster);
     cli_terminal_clear(&terminal);
     if (status == ECO_OK)
         status = eco_stream_check(stdout, &call.error);
     fflush(stdout);
-    if (status != ECO_OK && call.error.message[0])
+    if (status != ECO_OK && call.error.message[0] && cluster.ranks.rank == 0)
         cli_terminal_say(&terminal, "ecolag: ", call.error.message);
     eco_model_free(call.model);
     cli_free_arguments(&call);
 
-    if (status != ECO_OK && *call.context.stop)
-        return EXIT_SIGNALLED + *call.context.stop;
-    return status == ECO_OK ? EXIT_DONE : status == ECO_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED;
+    const int code = exit_status(status, *call.context.stop);
+    cli_cluster_leave(&cluster, code, call.error.message);
+    return code;
 }

@@ -15,7 +15,7 @@ typedef struct {
     uint64_t seed;
     double to;    /* the end time */
     double every; /* the time between rows; 0: a round number that gives 100 to 250 of them */
-    double dt; /* the step, which is shortened where it does not divide `every`; 0: chosen from the model */
+    double dt;    /* the step, shortened where it does not divide `every`; 0: one with a bias below 1% */
     eco_ensemble_method method;
     double quantiles[ECO_ENSEMBLE_MAX_QUANTILES]; /* probabilities, rising */
     int quantile_count;
@@ -52,12 +52,22 @@ typedef struct {
     eco_ensemble_event excursion; /* leaving the state's range, as a population does by going negative */
 } eco_ensemble_column;
 
+/* What a trial of 32 paths at half the step shows: the largest bias in a state's mean or spread, relative to
+ * its size, that chance does not explain. It is evidence, not a bound. NaN if the trial could not be run. */
+typedef struct {
+    double bias;
+    int state;
+    double time;  /* of that bias */
+    double until; /* the end of the trial, which takes at most 250000 steps */
+} eco_ensemble_step_check;
+
 typedef struct {
     eco_pool *pool;
     const eco_model *model;
     eco_ensemble_options options; /* as used: with the step, `every` and the number of samples settled */
     double strong_order;          /* 0.5 or 1; the weak order is 1 */
-    const double *equilibrium;    /* what steady(X) stands for in the noise, or NULL */
+    eco_ensemble_step_check step_check;
+    const double *equilibrium; /* what steady(X) stands for in the noise, or NULL */
     int row_count, column_count;
     double *times;
     int64_t *counted; /* for each row, the paths that have not failed, which the statistics are over */

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+_Static_assert(ECO_LANES == 32, "a block's paths are the bits of a uint32_t");
+
 /* A larger state has blown up; sums of squares of smaller ones cannot overflow. */
 static const double LARGEST = 1e100;
 
@@ -19,17 +21,18 @@ static size_t row_cells(int rows)
 eco_sde_block eco_sde_block_create(const eco_sde *sde, eco_pool *pool)
 {
     const eco_sde_shape shape = sde->shape;
-    enum { CACHE_LINE_INTS = 16 }; /* threads must not share the line of their heads */
+    enum { PADDING = 16 }; /* so that threads do not write to one cache line */
     return (eco_sde_block){.lanes = {.shape = shape,
                                      .rings = sde->rings,
                                      .lags = sde->lags,
+                                     .interpolates = sde->interpolates,
                                      .h = sde->settings.h,
                                      .variables = ECO_NEW(pool, double, row_cells(shape.variables)),
                                      .past = ECO_NEW(pool, double, row_cells(sde->past_rows)),
-                                     .heads = ECO_NEW(pool, int, shape.rings + CACHE_LINE_INTS),
+                                     .brackets = ECO_NEW(pool, eco_sde_bracket, shape.lags + PADDING),
+                                     .heads = ECO_NEW(pool, int, shape.rings + PADDING),
                                      .floors = ECO_NEW(pool, double, row_cells(shape.states)),
-                                     .ceilings = ECO_NEW(pool, double, row_cells(shape.states)),
-                                     .watched = ECO_NEW(pool, int64_t, ECO_LANES)},
+                                     .ceilings = ECO_NEW(pool, double, row_cells(shape.states))},
                            .present = ECO_NEW(pool, bool, row_cells(shape.states))};
 }
 
@@ -109,24 +112,11 @@ static void review_path(const eco_sde *sde, eco_sde_block *block, int lane)
     }
     if (huge || undefined) {
         note(block, huge ? ECO_SDE_BLOW_UP : ECO_SDE_UNDEFINED, lane);
-        block->lanes.watched[lane] = 0;
+        block->lanes.watched &= ~(UINT32_C(1) << lane);
         return;
     }
     for (int i = 0; i < sde->shape.states; i++)
         review_state(sde, block, i, lane);
-}
-
-static void review_alarms(const eco_sde *sde, eco_sde_block *block)
-{
-    const eco_sde_lanes *lanes = &block->lanes;
-    for (int lane = 0; lane < ECO_LANES; lane++) {
-        bool quiet = true;
-        for (int cell = lane; cell < sde->shape.states * ECO_LANES; cell += ECO_LANES)
-            quiet &= lanes->variables[cell] >= lanes->floors[cell] &&
-                     lanes->variables[cell] <= lanes->ceilings[cell];
-        if (!quiet && lanes->watched[lane])
-            review_path(sde, block, lane);
-    }
 }
 
 /* The deviates of steps from `step` on. A path's first four steps' worth serve its start. */
@@ -165,11 +155,9 @@ void eco_sde_start(const eco_sde *sde, eco_sde_block *block, eco_sde_worker *wor
 
     for (size_t cell = 0; cell < row_cells(eco_sde_event_kinds(states)); cell++)
         events[cell] = ECO_SDE_NEVER;
-    for (int lane = 0; lane < ECO_LANES; lane++) {
-        lanes->watched[lane] = lane < count ? -1 : 0;
-        if (lane < count)
-            review_path(sde, block, lane);
-    }
+    lanes->watched = UINT32_MAX >> (ECO_LANES - count);
+    for (int lane = 0; lane < count; lane++)
+        review_path(sde, block, lane);
 }
 
 void eco_sde_drive(const eco_sde *sde, eco_sde_block *block, eco_sde_worker *worker, const double *normals,
@@ -177,8 +165,8 @@ void eco_sde_drive(const eco_sde *sde, eco_sde_block *block, eco_sde_worker *wor
 {
     while (count > 0) {
         const int taken = sde->stepper(&block->lanes, &sde->scheme->step, worker->registers, normals, count);
-        if (block->lanes.alarmed)
-            review_alarms(sde, block);
+        for (uint32_t left = block->lanes.alarms; left; left &= left - 1)
+            review_path(sde, block, __builtin_ctz(left));
         normals += row_cells(taken * sde->shape.normals);
         count -= taken;
     }
@@ -188,11 +176,13 @@ void eco_sde_run(const eco_sde *sde, eco_sde_block *block, eco_sde_worker *worke
 {
     const int64_t *now = &block->lanes.step;
     const bool ends_short = step == sde->settings.steps && sde->settings.last_h != sde->settings.h;
-    for (const int64_t end = step - ends_short; *now < end;) {
+    for (const int64_t end = step - ends_short; *now < end && block->lanes.watched;) {
         const int64_t room = worker->chunk - *now % ECO_NORMALS_PER_COUNTER;
         const int count = (int)(end - *now < room ? end - *now : room);
         eco_sde_drive(sde, block, worker, draw(sde, block, worker, *now, count), count);
     }
+    if (!block->lanes.watched)
+        block->lanes.step = step;
     if (*now < step) {
         fix_inputs(sde, &sde->scheme->step, sde->last_fixed, worker->registers);
         eco_sde_drive(sde, block, worker, draw(sde, block, worker, *now, 1), 1);
@@ -214,6 +204,6 @@ void eco_sde_read(const eco_sde *sde, const eco_sde_block *block, eco_sde_worker
         const double *values = i < states ? block->lanes.variables + row_cells(i)
                                           : worker->observed + row_cells(observe->outputs[i - states]);
         for (int lane = 0; lane < ECO_LANES; lane++)
-            rows[i * stride + lane] = block->lanes.watched[lane] ? values[lane] : NAN;
+            rows[i * stride + lane] = eco_sde_is_watched(&block->lanes, lane) ? values[lane] : NAN;
     }
 }

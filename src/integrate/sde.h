@@ -24,6 +24,7 @@ typedef struct {
     eco_sde_shape shape;
     eco_sde_ring *rings;
     eco_sde_lag *lags;
+    bool interpolates;
     int past_rows;
     double *history;            /* one value for each row of the rings */
     double *fixed, *last_fixed; /* the tape's fixed inputs for h and for last_h */

@@ -41,6 +41,7 @@ static eco_status place_lags(eco_sde *sde, double *reach, eco_error *error)
             model->delays[model->lags[i].delay].text, steps, sde->settings.h, MAX_PAST_ROWS);
         sde->rings[ring].length += (int)added;
         sde->lags[i] = (eco_sde_lag){ring, (int)steps, steps - floor(steps)};
+        sde->interpolates = sde->interpolates || sde->lags[i].beyond > 0;
         reach[ring] = fmax(reach[ring], delay);
     }
     for (int i = 0; i < sde->shape.rings; i++) {

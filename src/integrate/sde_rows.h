@@ -17,6 +17,11 @@ typedef struct {
     double beyond;
 } eco_sde_lag;
 
+/* The rows between which a lag is interpolated linearly. */
+typedef struct {
+    const double *newer, *older;
+} eco_sde_bracket;
+
 typedef struct {
     int states, variables, lags, normals, rings;
 } eco_sde_shape;
@@ -25,14 +30,21 @@ typedef struct {
     eco_sde_shape shape;
     const eco_sde_ring *rings;
     const eco_sde_lag *lags;
-    int64_t step; /* the paths stand at the time step × h */
+    bool interpolates; /* whether any lag lies between steps */
+    int64_t step;      /* the paths stand at the time step × h */
     double h;
     double *variables, *past;
+    eco_sde_bracket *brackets; /* scratch, one for each lag */
     int *heads;                /* for each ring, the row of this step */
     double *floors, *ceilings; /* for each state and path, the values between which nothing is to be noted */
-    int64_t *watched;          /* for each path -1, or 0 if it has failed or is not wanted */
-    bool alarmed;              /* whether the last step left those bounds */
+    uint32_t watched;          /* a bit for each path that is wanted and has not failed */
+    uint32_t alarms;           /* those of them that the last step took beyond their bounds */
 } eco_sde_lanes;
+
+static inline bool eco_sde_is_watched(const eco_sde_lanes *lanes, int lane)
+{
+    return lanes->watched >> lane & 1;
+}
 
 /* Takes up to `count` steps and returns how many: it stops after a step that takes a watched path past a
  * floor or a ceiling, or to NaN. `registers` are those of the scheme's tape, after its setup. */

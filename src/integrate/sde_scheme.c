@@ -29,6 +29,7 @@ typedef struct {
     int states, weights_at, colours_at, normals_at, input_count;
     eco_node *rates, *coefficients; /* coefficients[noise * states + state] */
     eco_node *direction;            /* scratch, one for each input of the model */
+    const bool *moves;              /* for each node of the equations, whether it changes in a run */
 } builder;
 
 static bool is_white(const eco_model *model, int noise)
@@ -160,6 +161,22 @@ static eco_status classify(builder *b, eco_error *error)
     return ECO_OK;
 }
 
+/* field += g_noise √h z. Of a coefficient such as σx, the fixed factor joins √h in the tape's setup. */
+static void add_white_noise(builder *b, int noise, eco_node z, eco_node *field)
+{
+    eco_graph *g = b->graph;
+    for (int i = 0; i < b->states; i++) {
+        eco_node moving = b->coefficients[noise * b->states + i],
+                 scale = eco_input(g, b->weights_at + ROOT_STEP);
+        const eco_term term = g->terms[moving];
+        if (term.op == ECO_OP_MUL && !(b->moves[term.a] && b->moves[term.b])) {
+            moving = b->moves[term.a] ? term.a : term.b;
+            scale = eco_mul(g, scale, b->moves[term.a] ? term.b : term.a);
+        }
+        field[i] = eco_add(g, field[i], eco_mul(g, moving, eco_mul(g, scale, z)));
+    }
+}
+
 /* Sums the white and the coloured increments, and gives each coloured noise's next value. */
 static void build_increments(builder *b, eco_node *white, eco_node *coloured, eco_node *next_colours)
 {
@@ -168,7 +185,7 @@ static void build_increments(builder *b, eco_node *white, eco_node *coloured, ec
     for (int k = 0; k < b->model->noise_count; k++) {
         const eco_node z = eco_input(g, normal++);
         if (is_white(b->model, k)) {
-            add_noise(b, k, eco_mul(g, eco_input(g, b->weights_at + ROOT_STEP), z), white);
+            add_white_noise(b, k, z, white);
             continue;
         }
         const eco_node own = eco_input(g, normal++), eta = eco_input(g, b->colours_at + colour);
@@ -283,6 +300,7 @@ eco_status eco_sde_scheme_build(eco_sde_scheme *scheme, eco_pool *pool, const ec
     b.input_count = b.normals_at + scheme->normal_count;
 
     copy_equations(&b);
+    b.moves = eco_graph_dependents(pool, b.graph, eco_time_input(model), eco_input_count(model));
     ECO_TRY(classify(&b, error));
     if (milstein && scheme->structure == ECO_NOISE_COMMUTES)
         scheme->strong_order = 1;

@@ -11,73 +11,99 @@
 #else
 #define UNROLLED
 #endif
+#define EACH_VECTOR(v, count) _Pragma("GCC unroll 4") for (int v = 0; v < (count); v++)
 
-/* Copies vectors first to first + count - 1 of each input of the scheme to `moving`, `count` for each input,
- * and records the states in their rings on the way. Between steps a lag is interpolated linearly. */
-ECO_INLINE void load_inputs(const eco_sde_lanes *lanes, eco_sde_shape shape, const eco_vec *normals,
-                            int first, int count, eco_vec *restrict moving)
+/* Records the states in their rings, and finds the two rows between which each lag lies. */
+ECO_INLINE void visit_rings(const eco_sde_lanes *lanes, eco_sde_shape shape,
+                            eco_sde_bracket *restrict brackets)
 {
-    const eco_vec *variables = (const eco_vec *)lanes->variables + first;
-    eco_vec *past = (eco_vec *)lanes->past + first;
-    for (int v = 0; v < count; v++)
-        *moving++ = eco_vec_of((double)lanes->step * lanes->h);
-    UNROLLED for (int i = 0; i < shape.variables; i++)
-    {
-        for (int v = 0; v < count; v++)
-            *moving++ = variables[i * ECO_VECTORS + v];
-    }
-    UNROLLED for (int i = 0; i < shape.rings; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < shape.rings; i++) {
         const eco_sde_ring ring = lanes->rings[i];
-        eco_vec *head = past + (ring.first_row + lanes->heads[i]) * ECO_VECTORS;
-        for (int v = 0; v < count; v++)
-            head[v] = variables[ring.state * ECO_VECTORS + v];
+        const eco_vec *state = (const eco_vec *)lanes->variables + (int64_t)ring.state * ECO_VECTORS;
+        eco_vec *head = (eco_vec *)lanes->past + (int64_t)(ring.first_row + lanes->heads[i]) * ECO_VECTORS;
+        EACH_VECTOR(v, ECO_VECTORS)
+        head[v] = state[v];
     }
-    UNROLLED for (int i = 0; i < shape.lags; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < shape.lags; i++) {
         const eco_sde_lag lag = lanes->lags[i];
         const eco_sde_ring ring = lanes->rings[lag.ring];
-        const int behind = lanes->heads[lag.ring] - lag.back,
-                  row = behind < 0 ? behind + ring.length : behind;
-        const eco_vec *newer = past + (ring.first_row + row) * ECO_VECTORS;
-        const eco_vec *older = newer + (row ? -1 : ring.length - 1) * ECO_VECTORS;
-        for (int v = 0; v < count; v++)
-            if (lag.beyond == 0)
-                *moving++ = newer[v];
-            else
-                *moving++ = newer[v] + lag.beyond * (older[v] - newer[v]);
-    }
-    UNROLLED for (int i = 0; i < shape.normals; i++)
-    {
-        for (int v = 0; v < count; v++)
-            *moving++ = normals[i * ECO_VECTORS + first + v];
+        const int64_t behind = lanes->heads[lag.ring] - lag.back,
+                      row = behind < 0 ? behind + ring.length : behind;
+        const double *first = lanes->past + (int64_t)ring.first_row * ECO_LANES;
+        brackets[i] =
+            (eco_sde_bracket){first + row * ECO_LANES, first + ((row ? row : ring.length) - 1) * ECO_LANES};
     }
 }
 
-/* The watched lanes of vector v in which a state has something to be noted. */
-ECO_INLINE eco_mask find_alarms(const eco_sde_lanes *lanes, eco_sde_shape shape, int v)
+/* Copies `count` vectors of each input of the scheme to `moving`, from vector `first` on. */
+ECO_INLINE void load_inputs(const eco_sde_lanes *lanes, eco_sde_shape shape, const eco_sde_bracket *brackets,
+                            const eco_vec *normals, int first, int count, eco_vec *restrict moving)
+{
+    const eco_vec *variables = (const eco_vec *)lanes->variables + first;
+    const eco_vec time = eco_vec_of((double)lanes->step * lanes->h);
+    EACH_VECTOR(v, count)
+    *moving++ = time;
+    UNROLLED
+    for (int i = 0; i < shape.variables; i++) {
+        EACH_VECTOR(v, count)
+        *moving++ = variables[i * ECO_VECTORS + v];
+    }
+    UNROLLED
+    for (int i = 0; i < shape.lags; i++) {
+        const eco_vec *newer = (const eco_vec *)brackets[i].newer + first;
+        const eco_vec *older = (const eco_vec *)brackets[i].older + first;
+        const double beyond = lanes->lags[i].beyond;
+        EACH_VECTOR(v, count)
+        {
+            *moving = newer[v];
+            if (lanes->interpolates)
+                *moving += beyond * (older[v] - newer[v]);
+            moving++;
+        }
+    }
+    UNROLLED
+    for (int i = 0; i < shape.normals; i++) {
+        EACH_VECTOR(v, count)
+        *moving++ = normals[i * ECO_VECTORS + first + v];
+    }
+}
+
+/* Which lanes of vector v have a state outside its floor and ceiling, or NaN; bit l stands for path l. */
+ECO_INLINE uint32_t find_alarms(const eco_sde_lanes *lanes, eco_sde_shape shape, int v)
 {
     const eco_vec *states = (const eco_vec *)lanes->variables + v;
     const eco_vec *floors = (const eco_vec *)lanes->floors + v,
                   *ceilings = (const eco_vec *)lanes->ceilings + v;
-    eco_mask alarms = {0};
-    UNROLLED for (int i = 0; i < shape.states * ECO_VECTORS; i += ECO_VECTORS)
-    {
-        /* Clamping changes the bits of whatever lies outside, and of a NaN. */
-        const eco_vec clamped = eco_vec_min(eco_vec_max(states[i], floors[i]), ceilings[i]);
-        alarms |= (eco_mask)clamped ^ (eco_mask)states[i];
-    }
-    return alarms & ((const eco_mask *)lanes->watched)[v];
+#if ECO_WIDTH == 8
+    uint8_t quiet =
+        UINT8_MAX; /* each comparison narrows the mask, which compilers do not find by themselves */
+    UNROLLED
+    for (int i = 0; i < shape.states * ECO_VECTORS; i += ECO_VECTORS)
+        __asm__("vcmpgepd %2, %1, %0%{%0%}\n\tvcmplepd %3, %1, %0%{%0%}"
+                : "+Yk"(quiet)
+                : "v"(states[i]), "m"(floors[i]), "m"(ceilings[i]));
+    return (uint32_t)(uint8_t)~quiet << v * ECO_WIDTH;
+#else
+    eco_mask quiet = ~(eco_mask){0};
+    UNROLLED
+    for (int i = 0; i < shape.states * ECO_VECTORS; i += ECO_VECTORS)
+        quiet &= (states[i] >= floors[i]) & (states[i] <= ceilings[i]);
+    return eco_mask_lanes(~quiet) << v * ECO_WIDTH;
+#endif
 }
 
 #ifdef ECO_NATIVE
-ECO_INLINE eco_mask take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, const void *tape,
+ECO_INLINE uint32_t take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, const void *tape,
                               eco_vec *registers, const eco_vec *normals)
 {
-    eco_mask alarms = {0};
+    uint32_t alarms = 0;
+    eco_sde_bracket brackets[ECO_SDE_INPUTS];
+    visit_rings(lanes, shape, brackets);
     for (int v = 0; v < ECO_VECTORS; v++) {
         eco_vec values[ECO_SDE_INPUTS];
-        load_inputs(lanes, shape, normals, v, 1, values);
+        load_inputs(lanes, shape, brackets, normals, v, 1, values);
         scheme_step(registers, values, values, 1); /* all lanes have the same parameters */
         UNROLLED for (int i = 0; i < shape.variables; i++)
         {
@@ -90,16 +116,19 @@ ECO_INLINE eco_mask take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, c
 #else
 #define ECO_SDE_SHAPE shared->shape
 
-ECO_INLINE eco_mask take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, const eco_tape *tape,
+ECO_INLINE uint32_t take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, const eco_tape *tape,
                               eco_vec *registers, const eco_vec *normals)
 {
-    load_inputs(lanes, shape, normals, 0, ECO_VECTORS, registers + tape->fixed_count * ECO_VECTORS);
+    visit_rings(lanes, shape, lanes->brackets);
+    load_inputs(lanes, shape, lanes->brackets, normals, 0, ECO_VECTORS,
+                registers + tape->fixed_count * ECO_VECTORS);
     ECO_ISA_NAME(eco_lanes_execute)(tape, tape->setup_count, tape->instruction_count, (double *)registers);
-    for (int i = 0; i < shape.variables; i++)
-        for (int v = 0; v < ECO_VECTORS; v++)
-            ((eco_vec *)lanes->variables)[i * ECO_VECTORS + v] =
-                registers[tape->outputs[i] * ECO_VECTORS + v];
-    eco_mask alarms = {0};
+    for (int i = 0; i < shape.variables; i++) {
+        const eco_vec *next = registers + tape->outputs[i] * ECO_VECTORS;
+        EACH_VECTOR(v, ECO_VECTORS)
+        ((eco_vec *)lanes->variables)[i * ECO_VECTORS + v] = next[v];
+    }
+    uint32_t alarms = 0;
     for (int v = 0; v < ECO_VECTORS; v++)
         alarms |= find_alarms(lanes, shape, v);
     return alarms;
@@ -120,16 +149,16 @@ int ECO_ISA_NAME(eco_sde_advance)(eco_sde_lanes *shared, const void *tape, doubl
     lanes.lags = lags;
 #endif
     int taken = 0;
-    for (lanes.alarmed = false; !lanes.alarmed && taken < count; taken++, lanes.step++) {
+    for (lanes.alarms = 0; !lanes.alarms && taken < count; taken++, lanes.step++) {
         const eco_vec *own = (const eco_vec *)normals + taken * shape.normals * ECO_VECTORS;
-        lanes.alarmed = eco_mask_any(take_step(&lanes, shape, tape, (eco_vec *)registers, own) != 0);
+        lanes.alarms = take_step(&lanes, shape, tape, (eco_vec *)registers, own) & lanes.watched;
         UNROLLED for (int i = 0; i < shape.rings; i++)
         {
             lanes.heads[i] = lanes.heads[i] + 1 == lanes.rings[i].length ? 0 : lanes.heads[i] + 1;
         }
     }
     shared->step = lanes.step;
-    shared->alarmed = lanes.alarmed;
+    shared->alarms = lanes.alarms;
     return taken;
 }
 

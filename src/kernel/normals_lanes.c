@@ -9,8 +9,6 @@
 typedef float floats __attribute__((vector_size(8 * ECO_WIDTH)));
 typedef int32_t ints __attribute__((vector_size(8 * ECO_WIDTH)));
 typedef uint32_t words __attribute__((vector_size(8 * ECO_WIDTH)));
-typedef float half_floats __attribute__((vector_size(4 * ECO_WIDTH)));
-typedef uint32_t half_words __attribute__((vector_size(4 * ECO_WIDTH)));
 
 /* So many vectors go through the rounds side by side, to hide the latency of the multiplications. */
 enum { BATCH = ECO_WIDTH == 8 ? 4 : 2, ROUNDS = PHILOX4x32_DEFAULT_ROUNDS };
@@ -37,6 +35,8 @@ ECO_INLINE floats root(floats x)
     return _mm512_sqrt_ps(x);
 #elif ECO_WIDTH == 4
     return _mm256_sqrt_ps(x);
+#elif defined(__x86_64__)
+    return _mm_sqrt_ps(x);
 #else
     return (floats){__builtin_sqrtf(x[0]), __builtin_sqrtf(x[1]), __builtin_sqrtf(x[2]),
                     __builtin_sqrtf(x[3])};
@@ -53,46 +53,59 @@ ECO_INLINE void philox_round(eco_bits c[4], const eco_bits key[2])
     c[3] = first;
 }
 
-ECO_INLINE words pack(eco_bits low, eco_bits high)
+/* The words of `first`, then those of `second`. */
+ECO_INLINE words pack(eco_bits first, eco_bits second)
 {
-    return (words)((low & UINT32_MAX) | (high << 32));
+#if ECO_WIDTH == 8
+    const words evens = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+    return (words)_mm512_permutex2var_epi32((__m512i)first, (__m512i)evens, (__m512i)second);
+#elif ECO_WIDTH == 4
+    return (words)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps((__m256)first, (__m256)second, 0x88),
+                                        0xd8);
+#elif defined(__x86_64__)
+    return (words)_mm_shuffle_ps((__m128)first, (__m128)second, 0x88);
+#else
+    return (words){(uint32_t)first[0], (uint32_t)first[1], (uint32_t)second[0], (uint32_t)second[1]};
+#endif
 }
 
-/* sqrt(-2 log u), where u in (0, 1] has 31 bits of `coarse` and the low 8 of `fine`. */
+/* sqrt(-2 log u), where u in (0, 1] has 31 bits of `coarse` and the low 8 of `fine`. The polynomials here and
+ * below are minimax fits, good to 1.2e-7: of 4 atanh(s), the sine and the cosine. */
 ECO_INLINE floats radius(words coarse, words fine)
 {
     const uint32_t one = 0x3f800000, root_half = 0x3f3504f3, fraction = 0x7fffff;
-    const floats below = (floats)((fine & 0xff) | 0x47000000) - (0x1p15F); /* the 8 bits over 256 */
-    const floats scaled = __builtin_convertvector((ints)(coarse >> 1), floats) + (below + 0x1p-9F);
+    const floats below = (floats)((fine & 0xff) | 0x47000000) - (0x1p15F - 0x1p-9F); /* (bits + 1/2)/256 */
+    const floats scaled = __builtin_convertvector((ints)(coarse >> 1), floats) + below;
     const words shifted = (words)scaled + (one - root_half);
     const floats octaves = __builtin_convertvector((127 + 31) - (ints)(shifted >> 23), floats);
     const floats m = (floats)((shifted & fraction) + root_half), s = (1 - m) / (1 + m), z = s * s;
-    return root(octaves * 1.38629436F + s * ((4 + z * (4.F / 3)) + (z * z) * (4.F / 5 + z * (4.F / 7))));
+    return root(octaves * 1.38629436F + s * (4.00000048F + z * (1.33304375F + z * 0.825952038F)));
 }
 
 /* A point of the unit circle from the high 24 bits: 22 give an angle within ±π/4, two pick its quadrant. */
 ECO_INLINE void direction(words bits, floats *x, floats *y)
 {
     const floats a = __builtin_convertvector(((ints)bits >> 9) | 1, floats) * (0.785398163F * 0x1p-22F);
-    const floats z = a * a, zz = z * z;
-    const floats sine = a + a * z * ((-1.F / 6 + z * (1.F / 120)) + zz * (-1.F / 5040 + z * (1.F / 362880)));
-    const floats cosine = 1 + z * ((-1.F / 2 + z * (1.F / 24)) + zz * (-1.F / 720 + z * (1.F / 40320)));
+    const floats z = a * a;
+    const floats sine = a + a * z * (-0.166666549F + z * (0.00833217804F - z * 0.000195172835F));
+    const floats cosine = 1 + z * (-0.499998948F + z * (0.0416562936F - z * 0.00135978092F));
     const words across = (words)cosine ^ ((bits << 22) & 0x80000000);
     const words exchange = (across ^ (words)sine) & (words)((ints)(bits << 23) >> 31);
     *x = (floats)(across ^ exchange);
     *y = (floats)((words)sine ^ exchange);
 }
 
-ECO_INLINE eco_vec widen_low(eco_bits pairs)
+ECO_INLINE void widen(floats z, eco_vec *first, eco_vec *second)
 {
 #if ECO_WIDTH == 8
-    return _mm512_cvtps_pd((__m256)_mm512_cvtepi64_epi32((__m512i)pairs));
+    *first = _mm512_cvtps_pd(_mm512_castps512_ps256(z));
+    *second = _mm512_cvtps_pd(_mm512_extractf32x8_ps(z, 1));
 #elif ECO_WIDTH == 4
-    const __m256 gathered =
-        _mm256_permutevar8x32_ps((__m256)pairs, _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6));
-    return _mm256_cvtps_pd(_mm256_castps256_ps128(gathered));
+    *first = _mm256_cvtps_pd(_mm256_castps256_ps128(z));
+    *second = _mm256_cvtps_pd(_mm256_extractf128_ps(z, 1));
 #else
-    return __builtin_convertvector((half_floats) __builtin_convertvector(pairs, half_words), eco_vec);
+    *first = (eco_vec){z[0], z[1]};
+    *second = (eco_vec){z[2], z[3]};
 #endif
 }
 
@@ -144,10 +157,8 @@ void ECO_ISA_NAME(eco_normals_fill)(uint64_t seed, uint64_t first_path, uint64_t
         for (int v = 0; v < ECO_VECTORS; v++) {
             floats x, y;
             direction((words)row[ECO_VECTORS + v], &x, &y);
-            const eco_bits xs = (eco_bits)(x * (floats)row[v]), ys = (eco_bits)(y * (floats)row[v]);
-            row[v] = widen_low(xs);
-            row[ECO_VECTORS + v] = widen_low(ys);
-            row[2 * ECO_VECTORS + v] = widen_low(xs >> 32);
-            row[3 * ECO_VECTORS + v] = widen_low(ys >> 32);
+            const floats size = (floats)row[v];
+            widen(size * x, &row[v], &row[2 * ECO_VECTORS + v]);
+            widen(size * y, &row[ECO_VECTORS + v], &row[3 * ECO_VECTORS + v]);
         }
 }

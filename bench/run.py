@@ -1,0 +1,228 @@
+#!/usr/bin/env python3
+"""Times Ecolag on the fear model beside R's deSolve and plain scalar C, and prints Markdown tables.
+
+For the trajectory and the sweep, each program gets the loosest tolerance at which its measured error is within
+the same bound. Times are CPU seconds on one thread, the least of several runs, with a warm code cache.
+"""
+import argparse
+import csv
+import math
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+MODEL = ROOT / 'examples/fear/fear.eco'
+STATES = 'XSI'
+NOISE = ''.join(f'noise {state} = 0.05*{state}\n' for state in STATES)
+
+Rows = list[dict[str, str]]
+Command = list[str]
+
+# A job's full size (end time, points, paths), and the part of it that R runs, whose time is then scaled up.
+FULL_SIZE = {'trajectory': 2_000_000, 'sweep': 4096, 'ensemble': 4096}
+R_SIZE = {'trajectory': 50_000, 'sweep': 32, 'ensemble': 512}
+# The error is the largest in a state at t = 25, 50, ... 500, or in a minimum or maximum at 14 delays.
+PROBE_SIZE = {'trajectory': 500, 'sweep': 14}
+ERROR_BOUND = {'trajectory': 1e-6, 'sweep': 5e-5}
+TOLERANCES = [float(f'{1e-5 * 10 ** (-step / 4):.1e}') for step in range(25)]
+REFERENCE_TOLERANCE = 1e-13
+# An ensemble's error is that of its means at t = 200, in standard errors; chance rarely gives more.
+STANDARD_ERRORS = 4.0
+
+ANALYSES = ['bifurcations --vary tau=0:40 --json', 'cycles --vary tau=9:12 --json',
+            'curves --vary b=0.1:0.5 --vary tau=0:15 --json', 'report']
+
+
+@dataclass(frozen=True)
+class Run:
+    output: str
+    cpu: float
+    wall: float
+    megabytes: float
+
+    def rows(self) -> Rows:
+        return list(csv.DictReader(self.output.splitlines()))
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    command: Callable[[str, int, float], Command]  # of the job, its size and the tolerance
+    sizes: dict[str, int]
+
+
+def run(command: Command) -> Run:
+    """GNU time takes the peak memory: a child of this process would be charged with Python's."""
+    with tempfile.TemporaryFile('w+') as output, tempfile.TemporaryFile('w+') as messages:
+        began = time.perf_counter()
+        child = subprocess.Popen(['time', '-f', '%M', *command], stdout=output, stderr=messages)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        wall = time.perf_counter() - began
+        output.seek(0)
+        messages.seek(0)
+        said = messages.read()
+        if child.returncode:
+            sys.exit(f'bench: {" ".join(command)} failed:\n{said}')
+        text, _, own_seconds = output.read().partition('\nseconds ')
+    cpu = float(own_seconds) if own_seconds else usage.ru_utime + usage.ru_stime
+    return Run(text, cpu, wall, int(said.split()[-1]) / 1024)
+
+
+def row_spacing(end: int) -> int:
+    return min(500, end // 20)
+
+
+def peer_arguments(job: str, size: int, tolerance: float) -> Command:
+    numbers = {'trajectory': [size, row_spacing(size), tolerance], 'sweep': [size, tolerance], 'ensemble': [size]}
+    return [job, *map(str, numbers[job])]
+
+
+def largest_difference(rows: Rows, reference: Rows) -> float:
+    gaps = [abs(float(row[key]) - float(value))
+            for row, truth in zip(rows, reference, strict=True) for key, value in truth.items()]
+    return math.inf if any(map(math.isnan, gaps)) else max(gaps)
+
+
+def standard_errors(rows: Rows, paths: int, reference: Rows, reference_paths: int) -> float:
+    last, truth = rows[-1], reference[-1]
+    spread = math.sqrt(1 / paths + 1 / reference_paths)
+    return max(abs(float(last[f'{state}_mean']) - float(truth[f'{state}_mean'])) / float(truth[f'{state}_sd'])
+               for state in STATES) / spread
+
+
+def print_row(cells: Iterable[object]) -> None:
+    print('| ' + ' | '.join(map(str, cells)) + ' |', flush=True)
+
+
+def print_head(title: str, columns: list[str]) -> None:
+    print(f'\n### {title}\n')
+    print_row(columns)
+    print_row('---' for _ in columns)
+
+
+class Bench:
+    def __init__(self, build: Path, folder: Path, repeats: int, shrink: int) -> None:
+        self.program, self.folder, self.repeats = str(build / 'ecolag'), folder, repeats
+        self.sizes = {job: size // shrink for job, size in FULL_SIZE.items()}
+        self.noisy = folder / 'noisy.eco'
+        self.noisy.write_text(MODEL.read_text() + NOISE)
+        self.scalar = self.peer('scalar C', [str(build / 'bench-scalar')], self.sizes)
+        r_sizes = {job: size // shrink for job, size in R_SIZE.items()}
+        script = ['Rscript', str(ROOT / 'bench/desolve.R')]
+        self.contenders = [Contender('Ecolag', self.ecolag, self.sizes), self.scalar,
+                           self.peer('deSolve, model in C', [*script, str(build / 'bench_desolve.so')], r_sizes),
+                           self.peer('deSolve, model in R', [*script, 'R'], r_sizes)]
+
+    @staticmethod
+    def peer(name: str, program: Command, sizes: dict[str, int]) -> Contender:
+        return Contender(name, lambda job, size, tolerance: program + peer_arguments(job, size, tolerance), sizes)
+
+    def ecolag(self, job: str, size: int, tolerance: float, threads: int = 1) -> Command:
+        accuracy = f'--rtol {tolerance} --atol {tolerance}'
+        command, *options = {
+            'trajectory': f'simulate --set tau=10 --to {size} --every {row_spacing(size)} {accuracy}',
+            'sweep': f'sweep --vary tau=1:20:{size} --to 2000 --discard 1000 --measure range {accuracy}',
+            'ensemble': f'ensemble --paths {size} --to 200 --dt 0.01 --every 200 --seed 1'}[job].split()
+        model = self.noisy if job == 'ensemble' else MODEL
+        return [self.program, command, str(model), *options, '--threads', str(threads)]
+
+    def best(self, command: Command, key: Callable[[Run], float] = lambda result: result.cpu) -> Run:
+        """Ecolag gets one run more, which fills its cache."""
+        return min((run(command) for _ in range(self.repeats + (command[0] == self.program))), key=key)
+
+    @staticmethod
+    def calibrate(contender: Contender, job: str, reference: Rows) -> tuple[float, float]:
+        """The tolerance and its error, by bisection: the error falls with the tolerance, roughly."""
+        failing, passing, error = -1, len(TOLERANCES), math.inf
+        while passing - failing > 1:
+            middle = (failing + passing) // 2
+            rows = run(contender.command(job, PROBE_SIZE[job], TOLERANCES[middle])).rows()
+            measured = largest_difference(rows, reference)
+            if measured <= ERROR_BOUND[job]:
+                passing, error = middle, measured
+            else:
+                failing = middle
+        if math.isinf(error):
+            sys.exit(f'bench: {contender.name} does not reach the error bound of the {job}')
+        return TOLERANCES[passing], error
+
+    def compare(self, job: str) -> None:
+        """The reference is the scalar program's: at a tight tolerance, or with twice the paths."""
+        stochastic = job == 'ensemble'
+        reference_size = 2 * self.sizes[job] if stochastic else PROBE_SIZE[job]
+        reference = run(self.scalar.command(job, reference_size, REFERENCE_TOLERANCE)).rows()
+        times: list[float] = []
+        for contender in self.contenders:
+            size = contender.sizes[job]
+            tolerance, error = (0.0, 0.0) if stochastic else self.calibrate(contender, job, reference)
+            result = self.best(contender.command(job, size, tolerance))
+            accuracy = [f'{tolerance:.1e}', f'{error:.1e}']
+            if stochastic:
+                error = standard_errors(result.rows(), size, reference, reference_size)
+                if not error <= STANDARD_ERRORS:
+                    sys.exit(f'bench: the ensemble of {contender.name} is {error:.1f} standard errors off')
+                accuracy = ['step 0.01', f'{error:.1f} s.e.']
+            times.append(result.cpu * self.sizes[job] / size)
+            scaled = '*' if size != self.sizes[job] else ''
+            print_row([job, contender.name, *accuracy, f'{times[-1]:.4g}{scaled}', f'{times[-1] / times[0]:.1f}'])
+
+    def peers(self) -> None:
+        print_head('Beside other solvers', ['Job', 'Program', 'Tolerance', 'Error', 'CPU s', 'Times Ecolag'])
+        for job in self.sizes:
+            self.compare(job)
+        print('\n\\* Scaled up from a smaller run of the same job, without the start of R.')
+
+    def analyses(self) -> None:
+        print_head('Analyses', ['Command', 'CPU s', 'Peak MB'])
+        for line in ANALYSES:
+            command, *options = line.split()
+            options += ['-o', str(self.folder / 'report')] if command == 'report' else []
+            result = self.best([self.program, command, str(MODEL), *options, '--threads', '1'])
+            print_row([f'`{line}`', f'{result.cpu:.3f}', f'{result.megabytes:.0f}'])
+
+    def scaling(self) -> None:
+        print_head('Size and threads', ['Job', 'Size', 'CPU s', 'Peak MB', 'Ten times the size: CPU s', 'Peak MB',
+                                        'Speed-up on 2 threads'])
+        for job, size in self.sizes.items():
+            tolerance = 5e-8 if job == 'sweep' else 1e-8
+            large = [self.best(self.ecolag(job, 10 * size, tolerance, threads), lambda result: result.wall)
+                     for threads in ([1] if job == 'trajectory' else [1, 2])]
+            small = self.best(self.ecolag(job, size, tolerance))
+            if large[0].output != large[-1].output:
+                sys.exit(f'bench: the {job} depends on the number of threads')
+            print_row([job, size, f'{small.cpu:.3f}', f'{small.megabytes:.0f}', f'{large[0].cpu:.3f}',
+                       f'{large[0].megabytes:.0f}', f'{large[0].wall / large[1].wall:.2f}' if large[1:] else '-'])
+
+
+def describe_machine() -> str:
+    listing = Path('/proc/cpuinfo').read_text()
+    names = [line.partition(':')[2].strip() for line in listing.splitlines() if line.startswith('model name')]
+    vectors = 'AVX-512' if 'avx512dq' in listing else 'AVX2' if 'avx2' in listing else 'baseline vectors'
+    return f'{names[0] if names else platform.machine()}, {len(os.sched_getaffinity(0))} cores, {vectors}'
+
+
+def main() -> None:
+    parts = {'peers': Bench.peers, 'analyses': Bench.analyses, 'scaling': Bench.scaling}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('--build', type=Path, default=ROOT / 'build', help='the build folder')
+    parser.add_argument('--only', choices=parts, help='print one table')
+    parser.add_argument('--quick', action='store_true', help='small jobs, run once: shows only that it works')
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ['XDG_CACHE_HOME'] = folder
+        bench = Bench(options.build.resolve(), Path(folder), *((1, 16) if options.quick else (3, 1)))
+        print(f'{run([bench.program, "--version"]).output.strip()} on {describe_machine()}')
+        for name in [options.only] if options.only else parts:
+            parts[name](bench)
+
+
+if __name__ == '__main__':
+    main()

@@ -1,0 +1,143 @@
+/* Is the step short enough? One block of paths runs at h and at h/2 on the same Brownian motion. The schemes
+ * have weak order 1, so twice the mean difference estimates the bias at h. */
+#include "kernel/normals.h"
+#include "survey/ensemble.h"
+
+#include <math.h>
+
+/* A longer run is checked over its first steps, so that the check stays cheap beside a few long paths. */
+enum {
+    CHECKPOINTS = 50,
+    MOST_STEPS = 250000,
+    PAIRS = 2 * ECO_NORMALS_PER_COUNTER,
+    FEWEST_PATHS = ECO_LANES / 2
+};
+
+/* Only what exceeds so many standard errors counts: chaotic paths part without any bias. */
+static const double SIGNIFICANT = 4;
+
+/* A bias is relative to the state's size then, but not to less than this share of its largest so far. */
+static const double SIZE_FLOOR = 0.05;
+
+typedef struct {
+    eco_sde sde;
+    eco_sde_block block;
+    eco_sde_worker worker;
+    double *normals;
+} pilot;
+
+static void start_pilot(pilot *p, eco_pool *pool)
+{
+    p->sde.settings.seed = 0; /* the verdict, and so a chosen step, does not depend on the run's seed */
+    p->block = eco_sde_block_create(&p->sde, pool);
+    p->worker = eco_sde_worker_create(&p->sde, pool);
+    p->normals = ECO_NEW(pool, double, 2 * PAIRS * p->sde.shape.normals * ECO_LANES);
+    int64_t *events = ECO_NEW(pool, int64_t, eco_sde_event_kinds(p->sde.shape.states) * ECO_LANES);
+    if (!eco_pool_failed(pool))
+        eco_sde_start(&p->sde, &p->block, &p->worker, 0, ECO_LANES, events);
+}
+
+static void advance_both(pilot *coarse, pilot *fine, int64_t step)
+{
+    const int normals = coarse->sde.shape.normals, cells = normals * ECO_LANES;
+    const int64_t *now = &coarse->block.lanes.step;
+    while (*now < step) {
+        const int count = (int)(step - *now < PAIRS ? step - *now : PAIRS);
+        const int counters = (2 * count * normals + ECO_NORMALS_PER_COUNTER - 1) / ECO_NORMALS_PER_COUNTER;
+        ECO_ISA_PICK(fine->sde.isa, eco_normals_fill)
+        (1, 0, (uint64_t)*now * normals, counters, fine->normals);
+        for (int k = 0; k < count; k++) {
+            const double *halves = fine->normals + 2 * k * cells;
+            for (int i = 0; i < cells; i++)
+                coarse->normals[k * cells + i] = (halves[i] + halves[cells + i]) * sqrt(0.5);
+        }
+        eco_sde_drive(&fine->sde, &fine->block, &fine->worker, fine->normals, 2 * count);
+        eco_sde_drive(&coarse->sde, &coarse->block, &coarse->worker, coarse->normals, count);
+    }
+}
+
+static double mean_of(const double *values, int count)
+{
+    double sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += values[i];
+    return sum / count;
+}
+
+/* The mean's size, or 0 if it could be chance. */
+static double significant_mean(const double *values, int count)
+{
+    const double mean = mean_of(values, count);
+    double squares = 0;
+    for (int i = 0; i < count; i++)
+        squares += (values[i] - mean) * (values[i] - mean);
+    return fmax(0, fabs(mean) - SIGNIFICANT * sqrt(squares / (count - 1) / count));
+}
+
+/* The relative bias in one state's mean or spread; `largest` keeps its greatest size. */
+static double state_bias(const pilot *coarse, const pilot *fine, int state, double *largest)
+{
+    const eco_sde_lanes *c = &coarse->block.lanes, *f = &fine->block.lanes;
+    double x[ECO_LANES], y[ECO_LANES], shifts[ECO_LANES], widenings[ECO_LANES], size = 0;
+    int count = 0, lost = 0;
+    for (int lane = 0; lane < ECO_LANES; lane++) {
+        lost += eco_sde_is_watched(f, lane) - eco_sde_is_watched(c, lane);
+        x[count] = c->variables[state * ECO_LANES + lane];
+        y[count] = f->variables[state * ECO_LANES + lane];
+        count += eco_sde_is_watched(c, lane) && eco_sde_is_watched(f, lane);
+    }
+    if (count < FEWEST_PATHS)
+        return lost >= FEWEST_PATHS ? INFINITY : 0;
+    const double x_mean = mean_of(x, count), y_mean = mean_of(y, count);
+    for (int i = 0; i < count; i++) {
+        shifts[i] = x[i] - y[i];
+        widenings[i] = fabs(x[i] - x_mean) - fabs(y[i] - y_mean);
+        size += fabs(y[i]) / count;
+    }
+    *largest = fmax(*largest, size);
+    const double difference = fmax(significant_mean(shifts, count), significant_mean(widenings, count));
+    return difference > 0 ? 2 * difference / fmax(size, SIZE_FLOOR * *largest) : 0;
+}
+
+static eco_status compare(eco_ensemble_step_check *check, const eco_sde *sde, eco_pool *pool,
+                          const eco_context *context, eco_error *error)
+{
+    const int64_t steps = sde->settings.steps < MOST_STEPS ? sde->settings.steps : MOST_STEPS;
+    pilot coarse = {.sde = *sde}, fine;
+    eco_sde_settings halved = sde->settings;
+    halved.last_h = halved.h /= 2;
+    if (eco_sde_prepare(&fine.sde, pool, sde->scheme, &halved, NULL) != ECO_OK) {
+        check->bias = NAN; /* the halved step's past does not fit */
+        return eco_pool_check(pool, error);
+    }
+    fine.sde.stepper = sde->stepper;
+    start_pilot(&coarse, pool);
+    start_pilot(&fine, pool);
+    double *largest = ECO_NEW(pool, double, sde->shape.states);
+    ECO_TRY(eco_pool_check(pool, error));
+
+    for (int point = 0; point <= CHECKPOINTS; point++) {
+        ECO_TRY(eco_check_stop(context, error));
+        const int64_t step = steps * point / CHECKPOINTS;
+        advance_both(&coarse, &fine, step);
+        check->until = (double)step * sde->settings.h;
+        for (int i = 0; i < sde->shape.states; i++) {
+            const double bias = state_bias(&coarse, &fine, i, &largest[i]);
+            if (bias > check->bias)
+                *check = (eco_ensemble_step_check){bias, i, check->until, check->until};
+        }
+    }
+    return ECO_OK;
+}
+
+eco_status eco_ensemble_check_step(eco_ensemble_step_check *check, const eco_sde *sde,
+                                   const eco_context *context, eco_error *error)
+{
+    *check = (eco_ensemble_step_check){0};
+    eco_pool *pool = eco_pool_create();
+    const uint64_t mode = eco_subnormals_flush();
+    const eco_status status = compare(check, sde, pool, context, error);
+    eco_subnormals_restore(mode);
+    eco_pool_free(pool);
+    return status;
+}
