@@ -38,7 +38,7 @@ static const cli_option options[] = {
     {"--count", "N", "how many exponents, from the largest (default 3, or as many as the model has)", false},
     {"--to", "T", "the end time (default: until they settle, or some tenths of a second of work)", false},
     {"--discard", "T0", "the transient to leave out (default: a tenth of the time)", false},
-    {"--rtol", "R", "the relative error of a step (default 1e-7)", false},
+    {"--rtol", "R", "the relative error of a step (default 1e-6)", false},
     {"--atol", "A", "the absolute error of a step (default 0)", false},
     {"--max-steps", "N", "the budget of steps (default: a minute or two)", false},
     CLI_JSON,

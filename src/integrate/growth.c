@@ -15,8 +15,9 @@ static const double LARGEST_CHANGE = 3;
  * but it follows a vanishing component only down to a tiny share of the whole tangent. */
 static const double SHARE_OF_SIZE = 0.1, SMALLEST_SIZE = 1e-9, FORGETTING = 0.5;
 
-/* A tangent of which fewer tolerances than this remain is the integration's error. */
-static const double COLLAPSED = 100;
+/* With delays, a tangent that falls behind the first by more than so many e-folds in each delay, or by
+ * as many at once, is lost in that one's rounding. So is one that the equations annihilate. */
+static const double MOST_LAG = 25;
 
 /* Fixed numbers in (-1, 1) without pattern, so that no tangent starts in an invariant subspace. */
 static double scatter(int a, int b, int c)
@@ -107,61 +108,75 @@ static void combine(double *tangents, int size, int k, const double *column)
 
 static void adapt_tolerances(eco_solver *solver, int k)
 {
-    const int n = solver->system->model->state_count;
-    const double unit = SHARE_OF_SIZE * solver->run.rtol;
-    for (int at = (k + 1) * n; at < (k + 2) * n; at++) {
-        const double size = fmax(fabs(solver->y[at]), SMALLEST_SIZE);
-        solver->least[at] = solver->tolerance[at] = fmax(unit * size, FORGETTING * solver->tolerance[at]);
+    const int n = solver->system->model->state_count, first = (k + 1) * n;
+    const double unit = SHARE_OF_SIZE * solver->run.rtol,
+                 smallest = SMALLEST_SIZE * eco_norm_max(n, solver->y + first);
+    for (int at = first; at < first + n; at++) {
+        const double own = unit * fmax(fabs(solver->y[at]), smallest) + ECO_LEAST_WEIGHT;
+        solver->least[at] = solver->tolerance[at] = fmax(own, FORGETTING * solver->tolerance[at]);
     }
 }
 
-/* Modified Gram-Schmidt. Adds the logarithms of the lengths to `growth`, and returns the largest change. */
-static double orthonormalise(eco_solver *solver, double *growth)
+/* Modified Gram-Schmidt. Writes the logarithms of the lengths, and returns the largest change. */
+static double orthonormalise(eco_solver *solver, double *logarithms)
 {
     const int n = solver->system->model->state_count;
     double *column = solver->triangle, change = 0;
     for (int k = 0, size = 0; k < solver->system->carried_tangents; k++) {
         double *own = solver->samples + k * size;
         size = sample_tangent(solver, k, own);
-        const double before = eco_norm(size, own);
+        const double before = sqrt(eco_dot(size, own, own));
         for (int j = 0; j < k; j++) {
             column[j] = eco_dot(size, own, solver->samples + j * size);
             for (int i = 0; i < size; i++)
                 own[i] -= column[j] * solver->samples[j * size + i];
         }
-        column[k] = fmax(eco_norm(size, own), fmax(DBL_EPSILON * before, ECO_UNDERFLOW));
+        column[k] = fmax(sqrt(eco_dot(size, own, own)), fmax(DBL_EPSILON * before, ECO_UNDERFLOW));
+        const double inverse = 1 / column[k];
         for (int i = 0; i < size; i++)
-            own[i] /= column[k];
+            own[i] *= inverse;
         combine(solver->y + n, n, k, column);
         combine(solver->f + n, n, k, column);
         for (int64_t p = solver->past.first; p < solver->past.end; p++)
             combine(eco_past_piece(&solver->past, p)->c[n], n * ECO_TERMS, k, column);
         adapt_tolerances(solver, k);
-        if (!growth)
-            continue;
-        growth[k] += log(column[k]);
-        change = fmax(change, fmax(fabs(log(column[k])), log(before / column[k])));
-        if (column[k] < fmin(COLLAPSED * solver->run.rtol, 1e-3) * fmax(before, 1) &&
-            k < solver->tally.resolved_tangents)
-            solver->tally.resolved_tangents = k;
-        if (solver->system->carried_tangents < solver->system->tangents)
-            growth[solver->system->carried_tangents] -= log(column[k]);
+        logarithms[k] = log(column[k]);
+        change = fmax(change, fmax(fabs(logarithms[k]), log(before * inverse)));
     }
     return change;
 }
 
-static eco_status renew(eco_solver *solver, double *growth, double *change, eco_error *error)
+static eco_status check_resolved(eco_solver *solver, const double *logarithms, double elapsed,
+                                 eco_error *error)
+{
+    const double allowance =
+        solver->longest_delay > 0 ? MOST_LAG * elapsed / solver->longest_delay : INFINITY;
+    for (int k = 1; k < solver->system->carried_tangents; k++) {
+        solver->lagging[k] = fmax(0, solver->lagging[k] + logarithms[0] - logarithms[k] - allowance);
+        if (solver->lagging[k] > MOST_LAG) {
+            solver->tally.resolved_tangents = k;
+            return eco_fail(error, ECO_FAILED, "only %d of the tangents can be resolved", k);
+        }
+    }
+    return ECO_OK;
+}
+
+static eco_status renew(eco_solver *solver, double *logarithms, double *change, eco_error *error)
 {
     const eco_system *system = solver->system;
-    const int n = system->model->state_count;
+    const int n = system->model->state_count, carried = system->carried_tangents;
     eco_past_forget(&solver->past, solver->t - fmax(solver->longest_delay, solver->run.keep));
     const size_t size = (size_t)n * (size_t)(1 + GAUSS_POINTS * (solver->past.end - solver->past.first));
     if (!eco_pool_reserve(solver->pool, &solver->samples, size * (size_t)system->tangents, sizeof(double)))
         return eco_no_memory(error);
-    *change = orthonormalise(solver, growth);
-    for (int i = (system->carried_tangents + 1) * n; i < solver->n; i++) {
-        if (growth)
-            growth[system->carried_tangents] += solver->y[i];
+    *change = orthonormalise(solver, logarithms);
+    if (carried == system->tangents)
+        return ECO_OK;
+    logarithms[carried] = 0;
+    for (int k = 0; k < carried; k++)
+        logarithms[carried] -= logarithms[k];
+    for (int i = (carried + 1) * n; i < solver->n; i++) {
+        logarithms[carried] += solver->y[i];
         solver->y[i] = 0;
     }
     return ECO_OK;
@@ -175,9 +190,10 @@ static eco_status begin(eco_solver *solver, eco_error *error)
         double *reach = &solver->reach[model->lags[l].state];
         *reach = fmax(*reach, solver->lengths[model->lags[l].delay]);
     }
+    memset(solver->lagging, 0, (size_t)solver->system->tangents * sizeof(double));
     solver->renewal = 1;
     double change;
-    return renew(solver, NULL, &change, error);
+    return renew(solver, solver->work, &change, error);
 }
 
 eco_status eco_solver_grow(eco_solver *solver, double end, double *growth, const eco_context *context,
@@ -188,6 +204,7 @@ eco_status eco_solver_grow(eco_solver *solver, double end, double *growth, const
         ECO_TRY(begin(solver, error));
     while (solver->t < end) {
         ECO_TRY(eco_check_stop(context, error));
+        const double from = solver->t;
         const int64_t due = solver->tally.steps + solver->renewal;
         while (solver->t < end && solver->tally.steps < due) {
             const int64_t left = due - solver->tally.steps;
@@ -195,7 +212,10 @@ eco_status eco_solver_grow(eco_solver *solver, double end, double *growth, const
             ECO_TRY(eco_solver_advance(solver, end, end, error));
         }
         double change;
-        ECO_TRY(renew(solver, growth, &change, error));
+        ECO_TRY(renew(solver, solver->work, &change, error));
+        ECO_TRY(check_resolved(solver, solver->work, solver->t - from, error));
+        for (int k = 0; k < solver->system->tangents; k++)
+            growth[k] += solver->work[k];
         const double spanned =
             solver->longest_delay > 0 ? (double)(solver->past.end - solver->past.first) : 0;
         const double factor = fmin(LARGEST_CHANGE / change, solver->t < end ? 2 : 1);

@@ -49,9 +49,9 @@ static void fill_column(const eco_newton *newton, eco_solver *solver, double h, 
 
 static void choose_scales(eco_newton *newton, const eco_solver *solver)
 {
-    double largest = 0;
+    double largest = DBL_MIN;
     for (int i = 0; i < newton->n; i++) {
-        newton->scales[i] = fabs(solver->y[i]) + solver->tolerance[i] / solver->run.rtol;
+        newton->scales[i] = fabs(solver->y[i]);
         largest = fmax(largest, newton->scales[i]);
     }
     for (int i = 0; i < newton->n; i++)

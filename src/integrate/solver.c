@@ -42,7 +42,8 @@ eco_status eco_solver_create(eco_solver **result, eco_pool *pool, const eco_syst
     solver->history_inputs = ECO_NEW(pool, double, system->history_switches.guards.input_count + 1);
     solver->slopes = ECO_NEW(pool, double, system->slopes.output_count);
     solver->rounding = ECO_NEW(pool, double, system->rates.register_count);
-    solver->triangle = ECO_NEW(pool, double, (system->tangents + 1) * (system->tangents + 1));
+    solver->triangle = ECO_NEW(pool, double, system->tangents + 1);
+    solver->lagging = ECO_NEW(pool, double, system->tangents + 1);
     solver->modes_before = ECO_NEW(pool, double, 2 * switches);
     solver->sliding.other = ECO_NEW(pool, double, switches);
     solver->sliding.differences = ECO_NEW(pool, double, surfaces * system->n);

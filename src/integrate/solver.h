@@ -91,7 +91,7 @@ typedef struct {
     int64_t steps, rejected, implicit_steps, native_steps, events;
     /* For each state, when it first left its range and when it first underflowed to 0; or NaN. */
     const double *left_at, *underflow_at;
-    int resolved_tangents; /* those after these have collapsed below the tolerance at some time */
+    int resolved_tangents; /* fewer than all where eco_solver_grow failed because one collapsed */
 } eco_tally;
 
 const eco_tally *eco_solver_tally(const eco_solver *solver);

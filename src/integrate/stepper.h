@@ -81,7 +81,9 @@ struct eco_solver {
 
     int64_t burst;   /* the most attempts of one cruise */
     int64_t renewal; /* the steps between orthonormalisations of the tangents; 0 before the first */
-    double *samples, *triangle, *reach;
+    double *samples, *triangle;
+    double *reach;   /* how far back each of the model's states is read */
+    double *lagging; /* the e-folds by which each tangent has fallen behind the first */
 
     struct eco_native *native;
     bool cache_tried, compiler_tried;

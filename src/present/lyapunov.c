@@ -37,8 +37,8 @@ static void add_undecided(eco_document *document, const eco_lyapunov *result, co
     const int sign = eco_spectrum_sign(result, 0);
     if (sign > 0)
         eco_doc_finding(document,
-                        "**Undecided:** the largest Lyapunov exponent is %s, but it falls off late in "
-                        "the run, as after a chaotic transient. Run longer with `--to`.",
+                        "**Undecided:** the largest Lyapunov exponent is %s, which suggests chaos, but it "
+                        "has not settled, and the chaos may be a transient. Run longer with `--to`.",
                         largest);
     else if (sign < 0)
         eco_doc_finding(document,

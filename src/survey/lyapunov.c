@@ -13,12 +13,14 @@ enum {
     USUAL_COUNT = 3,
     MOST_DOUBLINGS = 8,    /* of a run with a given end: the record is of use after 1/5000 of it */
     STEPS_PER_STRETCH = 3, /* with fewer, it is the record and not the solution that sets the steps */
-    IMPLICIT_COST = 8      /* explicit steps */
+    PILOT_STEPS = 60,
+    SHORT_DELAYS = 20, /* so many fit into the pilot's time if they are short */
+    IMPLICIT_COST = 6  /* explicit steps, and one more for each state */
 };
 
 /* An open run starts with the first length, and ends at the second or once steps times equations reach the
  * work, some tenths of a second. It ends sooner if each error is this share of its exponent. */
-static const double SHORTEST_OPEN = 1.0 / 1024, LONGEST_OPEN = 1e9, OPEN_WORK = 1e7, SETTLED = 1e-4;
+static const double SHORTEST_OPEN = 1.0 / 1024, LONGEST_OPEN = 1e9, OPEN_WORK = 8e6, SETTLED = 1e-3;
 
 /* With delays a stretch is at least this share of the longest, so that renewals stay cheap; and an open run
  * lasts at least so many delays. */
@@ -37,7 +39,8 @@ typedef struct {
     eco_pool *pool;
     eco_run run;
     eco_solver *solver;
-    int slow; /* the exponents that tangents give */
+    int slow;   /* the exponents that tangents give */
+    bool again; /* after a further tangent collapsed */
     double size, longest_delay;
     eco_growth_record record;
     int64_t steps_before; /* when the second half of the record began */
@@ -45,7 +48,7 @@ typedef struct {
 
 eco_lyapunov_options eco_lyapunov_defaults(void)
 {
-    return (eco_lyapunov_options){.discard = NAN, .rtol = 1e-7};
+    return (eco_lyapunov_options){.discard = NAN, .rtol = 1e-6};
 }
 
 static eco_status check_options(const eco_model *model, const eco_lyapunov_options *options, eco_error *error)
@@ -67,9 +70,25 @@ static eco_status check_options(const eco_model *model, const eco_lyapunov_optio
     return ECO_OK;
 }
 
+/* Delays far below the solution's own time scale add only very negative exponents, which are slow to get. */
+static eco_status delays_are_short(const survey *s, bool *are_short, eco_error *error)
+{
+    eco_system *system;
+    eco_solver *solver;
+    ECO_TRY(eco_system_create(&system, s->pool, s->model, 0, error));
+    ECO_TRY(eco_solver_create(&solver, s->pool, system, error));
+    ECO_TRY(eco_solver_start(solver, &s->run, error));
+    const double end = SHORT_DELAYS * s->longest_delay;
+    for (int step = 0; step < PILOT_STEPS && eco_solver_time(solver) < end; step++)
+        ECO_TRY(eco_solver_step(solver, end, error));
+    *are_short = eco_solver_time(solver) >= end;
+    return ECO_OK;
+}
+
 static eco_status choose_count(survey *s, int *count, eco_error *error)
 {
     const eco_model *model = s->model;
+    const int n = model->state_count;
     double *inputs = ECO_NEW(s->pool, double, eco_input_count(model));
     double *lengths = ECO_NEW(s->pool, double, model->delay_count + 1);
     ECO_TRY(eco_pool_check(s->pool, error));
@@ -77,10 +96,14 @@ static eco_status choose_count(survey *s, int *count, eco_error *error)
     ECO_TRY(eco_model_delays(model, inputs, lengths, error));
     for (int l = 0; l < model->lag_count; l++)
         s->longest_delay = fmax(s->longest_delay, lengths[model->lags[l].delay]);
-    const int most = s->longest_delay > 0 ? ECO_MAX_EXPONENTS : model->state_count;
-    *count = s->options->count > 0 ? s->options->count : most < USUAL_COUNT ? most : USUAL_COUNT;
-    ECO_REQUIRE(*count <= most, error, ECO_BAD_INPUT,
-                "a model without delay has one exponent for each state: %d, not %d", most, *count);
+    ECO_REQUIRE(s->longest_delay > 0 || *count <= n, error, ECO_BAD_INPUT,
+                "a model without delay has one exponent for each state: %d, not %d", n, *count);
+    if (*count > 0)
+        return ECO_OK;
+    bool are_short = true;
+    if (n < USUAL_COUNT)
+        ECO_TRY(delays_are_short(s, &are_short, error));
+    *count = n < USUAL_COUNT && are_short ? n : USUAL_COUNT;
     return ECO_OK;
 }
 
@@ -89,9 +112,9 @@ static eco_status prepare(survey *s, eco_lyapunov *result, eco_error *error)
     const eco_lyapunov_options *options = s->options;
     const int n = s->model->state_count;
     ECO_TRY(check_options(s->model, options, error));
+    s->run = (eco_run){.rtol = options->rtol, .atol = options->atol};
     ECO_TRY(choose_count(s, &result->count, error));
     const int count = result->count;
-    s->run = (eco_run){.rtol = options->rtol, .atol = options->atol};
     eco_system *system;
     ECO_TRY(eco_system_create(&system, s->pool, s->model, count, error));
     ECO_TRY(eco_fast_modes_split(&s->slow, s->model, &s->run, count, options->to, s->context, error));
@@ -110,6 +133,7 @@ static eco_status prepare(survey *s, eco_lyapunov *result, eco_error *error)
                                     .speeds = ECO_NEW(s->pool, double, STRETCHES *n),
                                     .start = ECO_COPY(s->pool, double, eco_solver_state(s->solver), n),
                                     .floors = ECO_NEW(s->pool, double, count),
+                                    .exhausted = s->again,
                                     .rtol = options->rtol,
                                     .atol = options->atol};
     result->exponents = ECO_NEW(result->pool, double, count);
@@ -134,7 +158,8 @@ static eco_status grow(const survey *s, double end, double *growth, eco_error *e
 static double work(const survey *s)
 {
     const eco_tally *tally = eco_solver_tally(s->solver);
-    return s->size * (double)(tally->steps + tally->rejected + IMPLICIT_COST * tally->implicit_steps);
+    return s->size * (double)(tally->steps + tally->rejected +
+                              (IMPLICIT_COST + s->model->state_count) * tally->implicit_steps);
 }
 
 static eco_status add_stretch(survey *s, eco_error *error)
@@ -202,11 +227,11 @@ static bool open_run_ends(const survey *s, eco_lyapunov *result)
     if (t >= LONGEST_OPEN || work(s) > OPEN_WORK / 2)
         return true;
     eco_spectrum_estimate(result, &part);
-    bool settled = !part.short_run && s->slow == result->count;
+    const eco_lyapunov_behaviour behaviour = result->behaviour;
+    bool settled = !part.short_run && s->slow == result->count && behaviour != ECO_LYAPUNOV_UNDECIDED &&
+                   behaviour != ECO_LYAPUNOV_GROWING && behaviour != ECO_LYAPUNOV_UNSTABLE;
     for (int k = 0; k < result->count; k++)
-        settled = settled &&
-                  result->errors[k] <=
-                      SETTLED * fabs(result->exponents[eco_spectrum_sign(result, k) ? k : result->count - 1]);
+        settled = settled && result->errors[k] <= SETTLED * fabs(result->exponents[k]) + 2 * part.floors[k];
     return settled;
 }
 
@@ -223,8 +248,11 @@ static eco_status fill_record(survey *s, eco_lyapunov *result, eco_error *error)
     while (to == 0 && record->width < fmax(least, 1e-9 * record->from))
         record->width *= 2;
     for (;;) {
-        while (record->count < STRETCHES)
+        while (record->count < STRETCHES) {
             ECO_TRY(add_stretch(s, error));
+            if (to == 0 && work(s) > 2 * OPEN_WORK && record->count >= 2 * ECO_FEWEST_STRETCHES)
+                return ECO_OK;
+        }
         if (to > 0 ? doublings-- == 0 : open_run_ends(s, result))
             return ECO_OK;
         merge_stretches(s);
@@ -241,22 +269,38 @@ static eco_status run_survey(survey *s, eco_lyapunov *result, eco_error *error)
         status == ECO_FAILED && tally->ending == ECO_OUT_OF_BUDGET && part.count >= ECO_FEWEST_STRETCHES;
     if (status != ECO_OK && !spent)
         return status;
-    if (error)
-        error->status = ECO_OK;
     result->to = spent || s->options->to == 0 ? part.from + part.count * part.width : s->options->to;
     result->steps = tally->steps;
-    result->reason = spent ? "the budget of steps ran out before the end time" : "";
-    if (tally->resolved_tangents < s->slow) {
-        result->count = tally->resolved_tangents;
-        result->reason = "further exponents lie too far below these to be resolved, or the model has no more";
-        ECO_REQUIRE(result->count > 0, error, ECO_FAILED,
-                    "every perturbation vanishes within a single step, so the exponents cannot be measured");
-    } else if (s->slow < result->count) {
+    if (spent)
+        result->reason = "the budget of steps ran out before the end time";
+    if (s->slow < result->count)
         ECO_TRY(eco_fast_modes_record(&part, s->slow, s->model, &s->run, s->context, error));
-    }
     result->complete = !result->reason[0];
     eco_spectrum_estimate(result, &part);
     return ECO_OK;
+}
+
+/* Where a tangent collapses, it starts again with those before it. */
+static eco_status run_surveys(eco_lyapunov *result, const eco_lyapunov_options *options,
+                              const eco_context *context, eco_error *error)
+{
+    for (bool again = false;; again = true) {
+        survey s = {.model = result->model,
+                    .options = options,
+                    .context = context,
+                    .pool = eco_pool_create(),
+                    .again = again};
+        const eco_status status = run_survey(&s, result, error);
+        const int resolved = s.solver ? eco_solver_tally(s.solver)->resolved_tangents : 0;
+        eco_solver_release(s.solver);
+        eco_pool_free(s.pool);
+        if (status != ECO_FAILED || resolved == 0 || resolved >= s.slow)
+            return status;
+        result->count = resolved;
+        if (options->count > 0)
+            result->reason =
+                "the model has no further exponents, or they lie too far below these to be resolved";
+    }
 }
 
 eco_status eco_lyapunov_find(eco_lyapunov **result, const eco_model *model,
@@ -265,18 +309,17 @@ eco_status eco_lyapunov_find(eco_lyapunov **result, const eco_model *model,
 {
     eco_pool *pool = eco_pool_create();
     eco_lyapunov *found = ECO_NEW(pool, eco_lyapunov, 1);
-    survey s = {.model = model, .options = options, .context = context, .pool = eco_pool_create()};
-    eco_status status = eco_pool_check(pool, error);
+    eco_error own; /* a failure that a second try mends must not reach the caller */
+    eco_status status = eco_pool_check(pool, &own);
     if (status == ECO_OK) {
-        *found = (eco_lyapunov){.pool = pool, .model = model};
-        status = run_survey(&s, found, error);
+        *found = (eco_lyapunov){.pool = pool, .model = model, .count = options->count, .reason = ""};
+        status = run_surveys(found, options, context, &own);
     }
-    eco_solver_release(s.solver);
-    eco_pool_free(s.pool);
     *result = status == ECO_OK ? found : NULL;
-    if (status != ECO_OK)
-        eco_pool_free(pool);
-    return status;
+    if (status == ECO_OK)
+        return ECO_OK;
+    eco_pool_free(pool);
+    return eco_fail(error, status, "%s", own.message);
 }
 
 void eco_lyapunov_free(eco_lyapunov *result)

@@ -17,6 +17,9 @@ static const double INDEPENDENT_WINDOWS = WINDOWS / (1 + 2.0 / 6);
  * unless it is so many times its error. */
 static const double FEWEST_E_FOLDS = 5, BEYOND_DOUBT = 5;
 
+/* An exponent is surely 0 if its error is below these e-folds in the whole run, and in one step. */
+static const double ZERO_IN_RUN = 100, ZERO_IN_STEP = 1e-4;
+
 /* A state rests if it varies by less than so many tolerances, or its swing has shrunk to this share. */
 static const double RESTING_TOLERANCES = 1e3, RESTING_DECAY = 0.05;
 
@@ -117,7 +120,8 @@ static bool grows(const eco_growth_record *record, int state)
     return true;
 }
 
-static eco_lyapunov_behaviour judge(const eco_lyapunov *result, bool growing, bool short_run, double late)
+static eco_lyapunov_behaviour judge(const eco_lyapunov *result, const eco_growth_record *record, bool growing,
+                                    double late)
 {
     const int first = eco_spectrum_sign(result, 0),
               second = result->count > 1 ? eco_spectrum_sign(result, 1) : -1;
@@ -127,18 +131,20 @@ static eco_lyapunov_behaviour judge(const eco_lyapunov *result, bool growing, bo
     if (first > 0 && (result->at_rest || result->absent >= 0))
         return ECO_LYAPUNOV_UNSTABLE;
     if (first > 0) /* chaos that has died down by the last quarter was a transient */
-        return late > result->exponents[0] / 3 ? ECO_LYAPUNOV_CHAOTIC : ECO_LYAPUNOV_UNDECIDED;
+        return late > result->exponents[0] / 3 && result->exponents[0] > 2 * result->errors[0]
+                   ? ECO_LYAPUNOV_CHAOTIC
+                   : ECO_LYAPUNOV_UNDECIDED;
     if (first < 0)
         return result->at_rest ? ECO_LYAPUNOV_EQUILIBRIUM
                : forced        ? ECO_LYAPUNOV_ENTRAINED
                                : ECO_LYAPUNOV_UNDECIDED;
     /* A first exponent that is 0 only through a wide error says nothing. */
-    if (result->errors[0] * (result->to - result->discard) > FEWEST_E_FOLDS ||
-        (short_run && !result->at_rest))
+    const double widest = fmin(ZERO_IN_RUN / (result->to - result->discard), ZERO_IN_STEP / record->step);
+    if (result->errors[0] > widest + 2 * record->floors[0] || (record->short_run && !result->at_rest))
         return ECO_LYAPUNOV_UNDECIDED;
     if (second == 0 || result->at_rest || forced)
         return ECO_LYAPUNOV_NEUTRAL;
-    return result->count == 1 ? ECO_LYAPUNOV_UNDECIDED : ECO_LYAPUNOV_PERIODIC;
+    return result->count == 1 && !record->exhausted ? ECO_LYAPUNOV_UNDECIDED : ECO_LYAPUNOV_PERIODIC;
 }
 
 /* Two exponents that are equal may come out in either order. */
@@ -181,7 +187,8 @@ void eco_spectrum_estimate(eco_lyapunov *result, const eco_growth_record *record
         if (quarter_extent(record, record->ends, i, 3).size == 0 && record->start[i] == 0)
             result->absent = i;
     }
-    result->behaviour = judge(result, growing, record->short_run, late[0]);
-    const bool on_attractor = result->behaviour != ECO_LYAPUNOV_UNSTABLE && !growing;
+    result->behaviour = judge(result, record, growing, late[0]);
+    const bool on_attractor =
+        result->behaviour != ECO_LYAPUNOV_UNSTABLE && result->behaviour != ECO_LYAPUNOV_UNDECIDED && !growing;
     result->dimension = on_attractor ? dimension(result) : NAN;
 }

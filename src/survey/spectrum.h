@@ -13,6 +13,7 @@ typedef struct {
     const double *start;
     double step;    /* the mean step */
     double *floors; /* for each exponent, the error of its method */
+    bool exhausted; /* the next exponent is known to lie far below these */
     bool short_run; /* the solution has hardly had time to move */
     double rtol, atol;
 } eco_growth_record;
