@@ -3,7 +3,8 @@
 #include "base/linear.h"
 #include "integrate/stepper.h"
 
-enum { GAUSS_POINTS = 3, LONGEST_RENEWAL = 32 /* steps, or as many as a delay spans */ };
+/* Renewals are at most so many steps apart, plus so many delays, since each rewrites the past. */
+enum { LONGEST_RENEWAL = 32, DELAYS_PER_RENEWAL = 4, GAUSS_POINTS = 3 };
 
 static const double GAUSS_NODES[GAUSS_POINTS] = {0.1127016653792583, 0.5, 0.8872983346207417};
 static const double GAUSS_WEIGHTS[GAUSS_POINTS] = {5. / 18, 8. / 18, 5. / 18};
@@ -161,7 +162,7 @@ static eco_status check_resolved(eco_solver *solver, const double *logarithms, d
     return ECO_OK;
 }
 
-static eco_status renew(eco_solver *solver, double *logarithms, double *change, eco_error *error)
+static eco_status renew(eco_solver *solver, double *logarithms, eco_error *error)
 {
     const eco_system *system = solver->system;
     const int n = system->model->state_count, carried = system->carried_tangents;
@@ -169,7 +170,7 @@ static eco_status renew(eco_solver *solver, double *logarithms, double *change, 
     const size_t size = (size_t)n * (size_t)(1 + GAUSS_POINTS * (solver->past.end - solver->past.first));
     if (!eco_pool_reserve(solver->pool, &solver->samples, size * (size_t)system->tangents, sizeof(double)))
         return eco_no_memory(error);
-    *change = orthonormalise(solver, logarithms);
+    solver->change = orthonormalise(solver, logarithms);
     if (carried == system->tangents)
         return ECO_OK;
     logarithms[carried] = 0;
@@ -192,34 +193,41 @@ static eco_status begin(eco_solver *solver, eco_error *error)
     }
     memset(solver->lagging, 0, (size_t)solver->system->tangents * sizeof(double));
     solver->renewal = 1;
-    double change;
-    return renew(solver, solver->work, &change, error);
+    solver->renewed_at = solver->t;
+    return renew(solver, solver->work, error);
+}
+
+eco_status eco_solver_renew(eco_solver *solver, double *growth, eco_error *error)
+{
+    ECO_REQUIRE(solver->system->tangents > 0, error, ECO_BAD_INPUT, "the system carries no tangents");
+    if (solver->renewal == 0)
+        return begin(solver, error);
+    ECO_TRY(renew(solver, solver->work, error));
+    ECO_TRY(check_resolved(solver, solver->work, solver->t - solver->renewed_at, error));
+    solver->renewed_at = solver->t;
+    for (int k = 0; k < solver->system->tangents; k++)
+        growth[k] += solver->work[k];
+    return ECO_OK;
 }
 
 eco_status eco_solver_grow(eco_solver *solver, double end, double *growth, const eco_context *context,
                            eco_error *error)
 {
-    ECO_REQUIRE(solver->system->tangents > 0, error, ECO_BAD_INPUT, "the system carries no tangents");
     if (solver->renewal == 0)
-        ECO_TRY(begin(solver, error));
+        ECO_TRY(eco_solver_renew(solver, growth, error));
     while (solver->t < end) {
         ECO_TRY(eco_check_stop(context, error));
-        const double from = solver->t;
         const int64_t due = solver->tally.steps + solver->renewal;
         while (solver->t < end && solver->tally.steps < due) {
             const int64_t left = due - solver->tally.steps;
             solver->burst = left < ECO_LONGEST_BURST ? left : ECO_LONGEST_BURST;
             ECO_TRY(eco_solver_advance(solver, end, end, error));
         }
-        double change;
-        ECO_TRY(renew(solver, solver->work, &change, error));
-        ECO_TRY(check_resolved(solver, solver->work, solver->t - from, error));
-        for (int k = 0; k < solver->system->tangents; k++)
-            growth[k] += solver->work[k];
-        const double spanned =
-            solver->longest_delay > 0 ? (double)(solver->past.end - solver->past.first) : 0;
-        const double factor = fmin(LARGEST_CHANGE / change, solver->t < end ? 2 : 1);
-        solver->renewal = (int64_t)fmax(1, fmin((double)solver->renewal * factor, LONGEST_RENEWAL + spanned));
+        ECO_TRY(eco_solver_renew(solver, growth, error));
+        const int64_t spanned = solver->longest_delay > 0 ? solver->past.end - solver->past.first : 0;
+        const double longest = (double)(LONGEST_RENEWAL + DELAYS_PER_RENEWAL * spanned);
+        const double factor = fmin(LARGEST_CHANGE / solver->change, solver->t < end ? 2 : 1);
+        solver->renewal = (int64_t)fmax(1, fmin((double)solver->renewal * factor, longest));
     }
     return ECO_OK;
 }

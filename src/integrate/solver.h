@@ -96,6 +96,11 @@ typedef struct {
 
 const eco_tally *eco_solver_tally(const eco_solver *solver);
 
+/* Makes the tangents orthonormal, and adds the logarithm of each one's growth since the last call to
+ * `growth`. The first call after a start adds nothing. For a caller that takes the steps itself, every few of
+ * them. */
+eco_status eco_solver_renew(eco_solver *solver, double *growth, eco_error *error);
+
 /* Steps to `end` exactly, keeping the tangents orthonormal, and adds the logarithm of each one's growth to
  * growth[0 .. tangents). A Lyapunov exponent is that growth per unit of time. */
 eco_status eco_solver_grow(eco_solver *solver, double end, double *growth, const eco_context *context,

@@ -79,8 +79,9 @@ struct eco_solver {
     int64_t checkpoint_attempts;
     eco_tally tally;
 
-    int64_t burst;   /* the most attempts of one cruise */
-    int64_t renewal; /* the steps between orthonormalisations of the tangents; 0 before the first */
+    int64_t burst;             /* the most attempts of one cruise */
+    int64_t renewal;           /* the steps between orthonormalisations of the tangents; 0 before the first */
+    double renewed_at, change; /* the last one's time, and the e-folds that it undid */
     double *samples, *triangle;
     double *reach;   /* how far back each of the model's states is read */
     double *lagging; /* the e-folds by which each tangent has fallen behind the first */
