@@ -1,0 +1,130 @@
+/* The report as a document: the parts' own sections, under a list of their findings. */
+#include "output/blocks.h"
+#include "report/report.h"
+
+#include <string.h>
+
+static eco_status describe_part(eco_document *doc, const eco_report *report, eco_part part, eco_error *error)
+{
+    switch (part) {
+    case ECO_PART_EQUILIBRIA: return eco_equilibria_describe(doc, report->equilibria, error);
+    case ECO_PART_BIFURCATIONS: return eco_bifurcations_describe(doc, report->bifurcations, error);
+    case ECO_PART_SWEEP: return eco_sweep_describe(doc, report->sweep, error);
+    case ECO_PART_SOLUTIONS:
+        eco_solutions_describe(doc, report->model, report->solutions, report->solution_count);
+        break;
+    case ECO_PART_LYAPUNOV: return eco_lyapunov_describe(doc, report->lyapunov, error);
+    case ECO_PART_ENSEMBLE: return eco_ensemble_describe(doc, report->ensemble, error);
+    default: break;
+    }
+    return eco_doc_check(doc, error);
+}
+
+/* The terminal has the findings already, and room for only the two tables that say most. */
+static void mark_minor(eco_document *doc, int first, bool keep_table)
+{
+    for (eco_block *block = doc->blocks + first; block < doc->blocks + doc->block_count; block++) {
+        block->minor = block->kind != ECO_BLOCK_HEADING && !(keep_table && block->kind == ECO_BLOCK_TABLE);
+        keep_table &= block->kind != ECO_BLOCK_TABLE;
+    }
+}
+
+typedef struct {
+    eco_document *doc;
+    int starts[ECO_PART_COUNT + 1]; /* the first block of each part */
+} sections;
+
+static eco_status describe_sections(sections *body, const eco_report *report, eco_error *error)
+{
+    eco_document *doc = body->doc;
+    eco_report_describe_model(doc, report);
+    mark_minor(doc, 0, false);
+    for (eco_part part = 0; eco_part_name(part); part++) {
+        const eco_part_record *record = &report->parts[part];
+        body->starts[part] = doc->block_count;
+        if (record->outcome > ECO_PART_INCOMPLETE)
+            continue;
+        ECO_TRY(describe_part(doc, report, part, error));
+        for (int i = 0; i < record->warning_count; i++)
+            eco_doc_note(doc, "%s", eco_printable(doc->pool, record->warnings[i]));
+        mark_minor(doc, body->starts[part], part == ECO_PART_EQUILIBRIA || part == ECO_PART_BIFURCATIONS);
+    }
+    body->starts[ECO_PART_COUNT] = doc->block_count;
+    eco_report_describe_record(doc, report);
+    mark_minor(doc, body->starts[ECO_PART_COUNT], false);
+    return eco_doc_check(doc, error);
+}
+
+static void lift(eco_document *doc, const sections *body, eco_part part, eco_block_kind kind,
+                 eco_block_kind as)
+{
+    for (int i = body->starts[part], depth = 0; i < body->starts[part + 1]; i++) {
+        const eco_block *block = &body->doc->blocks[i];
+        depth += (block->kind == ECO_BLOCK_BEGIN_DETAILS) - (block->kind == ECO_BLOCK_END_DETAILS);
+        if (block->kind == kind && depth == 0)
+            eco_doc_add(doc, (eco_block){.kind = as, .text = block->text});
+    }
+}
+
+static void add_hints(eco_document *doc, const eco_report *report)
+{
+    const eco_model *model = report->model;
+    if (eco_model_is_forced(model))
+        eco_doc_note(doc, "The equations depend on time, so equilibria and their bifurcations do not apply.");
+    else if (eco_model_has_switches(model))
+        eco_doc_note(doc, "The equations have a switch, so bifurcations and cycles are not followed.");
+    if (report->chosen_starts)
+        eco_doc_note(doc, "The model lacks start values, so the simulations use `%s`.",
+                     report->chosen_starts);
+    if (report->options.vary_count > 0 || model->parameter_count == 0)
+        return;
+    const eco_parameter *example = model->parameters;
+    const double far = example->value == 0 ? 1 : 2 * example->value, near = example->value / 2;
+    eco_doc_note(doc,
+                 "%s For bifurcations, cycles and an orbit diagram, name a parameter and its range, as in "
+                 "`--vary %s=%s:%s`.",
+                 model->delay_count ? "No parameter sets a delay, so nothing was varied."
+                                    : "The model has no delay, so nothing was varied.",
+                 example->id.name, eco_rounded(near < far ? near : far, 2).text,
+                 eco_rounded(near < far ? far : near, 2).text);
+}
+
+static void add_findings(eco_document *doc, const sections *body, const eco_report *report)
+{
+    /* First the model as it stands, then what changes as a parameter does. */
+    static const eco_part standing[] = {ECO_PART_EQUILIBRIA, ECO_PART_THRESHOLDS, ECO_PART_PROOFS,
+                                        ECO_PART_SOLUTIONS,  ECO_PART_LYAPUNOV,   ECO_PART_ENSEMBLE};
+    eco_doc_heading(doc, "Findings");
+    const char *changes = report->model->changes;
+    if (changes[0])
+        eco_doc_paragraph(doc, "With the file's values, but `%s`:", changes);
+    else
+        eco_doc_paragraph(doc, "With the file's values:");
+    for (int i = 0; i < ECO_COUNT(standing); i++)
+        lift(doc, body, standing[i], ECO_BLOCK_FINDING, ECO_BLOCK_ITEM);
+    const eco_span *span = report->options.vary;
+    if (body->starts[ECO_PART_SOLUTIONS] > body->starts[ECO_PART_BIFURCATIONS])
+        eco_doc_paragraph(doc, "As %s goes from %g to %g:",
+                          eco_report_varied(doc->pool, report->model, span->name), span->lo, span->hi);
+    for (eco_part part = ECO_PART_BIFURCATIONS; part <= ECO_PART_SWEEP; part++)
+        lift(doc, body, part, ECO_BLOCK_FINDING, ECO_BLOCK_ITEM);
+    for (eco_part part = 0; eco_part_name(part); part++) {
+        const char *reason;
+        if (eco_report_outcome(report, part, &reason) == ECO_PART_FAILED)
+            eco_doc_warning(doc, "**%s** failed, and is left out: %s.", eco_part_title(part),
+                            eco_printable(doc->pool, reason));
+        lift(doc, body, part, ECO_BLOCK_WARNING, ECO_BLOCK_WARNING);
+    }
+    add_hints(doc, report);
+}
+
+eco_status eco_report_describe(eco_document *document, const eco_report *report, eco_error *error)
+{
+    sections body = {0};
+    ECO_TRY(eco_document_create(&body.doc, "", error));
+    const eco_status status = describe_sections(&body, report, error);
+    if (status == ECO_OK)
+        add_findings(document, &body, report);
+    eco_doc_append(document, body.doc);
+    return status == ECO_OK ? eco_doc_check(document, error) : status;
+}

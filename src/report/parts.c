@@ -1,0 +1,209 @@
+/* Each part of a report: when it applies, its budget, and how it is run. */
+#include "report/report.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Budgets at effort 1, for a model of the usual size. Each comes to a few tenths of a second at most. */
+enum {
+    SWEEP_VALUES = 161,
+    SWEEP_STEPS = 8000,
+    SOLUTION_STEPS = 40000,
+    LYAPUNOV_STEPS = 30000,
+    ENSEMBLE_PATHS = 200
+};
+enum { USUAL_SIZE = 8 }; /* states and lags; a step of a larger model costs more, so it gets fewer */
+
+static const struct {
+    const char *name, *title;
+} names[ECO_PART_COUNT] = {{"equilibria", "Equilibria"},
+                           {"thresholds", "Thresholds"},
+                           {"prove", "Proofs"},
+                           {"bifurcations", "Bifurcations"},
+                           {"cycles", "Cycles"},
+                           {"curves", "Two-parameter chart"},
+                           {"sweep", "Orbit diagram"},
+                           {"solutions", "Time series"},
+                           {"lyapunov", "Lyapunov exponent"},
+                           {"ensemble", "Noise"}};
+
+const char *eco_part_name(eco_part part)
+{
+    return (unsigned)part < ECO_PART_COUNT ? names[part].name : NULL;
+}
+
+const char *eco_part_title(eco_part part)
+{
+    return names[part].title;
+}
+
+const char *eco_part_outcome_name(eco_part_outcome outcome)
+{
+    static const char *const words[] = {"done", "incomplete", "failed", "inapplicable", "skipped"};
+    return words[outcome];
+}
+
+/* Why a part does not apply, or NULL. */
+static const char *obstacle_to(const eco_report *report, eco_part part)
+{
+    const eco_model *model = report->model;
+    const bool follows = part >= ECO_PART_BIFURCATIONS && part <= ECO_PART_CURVES;
+    if (part <= ECO_PART_CURVES && part != ECO_PART_PROOFS && eco_model_is_forced(model))
+        return "the equations depend on time";
+    if (follows && eco_model_has_switches(model))
+        return "the equations have a switch";
+    if ((follows || part == ECO_PART_SWEEP) && report->options.vary_count == 0)
+        return "nothing is varied";
+    if (part == ECO_PART_CURVES && report->options.vary_count < 2)
+        return "only one quantity is varied";
+    if (follows && report->varies_start)
+        return "a start value is varied, not a parameter";
+    if (part == ECO_PART_ENSEMBLE && model->noise_count == 0)
+        return "the model has no noise";
+    return NULL;
+}
+
+static int64_t steps_for(const eco_report *report, int usual)
+{
+    const int size = report->model->state_count + report->model->lag_count;
+    return (int64_t)fmax(usual * report->options.effort * fmin(1, 2.0 * USUAL_SIZE / (size + USUAL_SIZE)),
+                         500);
+}
+
+static void mark_incomplete(eco_part_record *record, bool incomplete, const char *reason)
+{
+    if (incomplete) {
+        record->outcome = ECO_PART_INCOMPLETE;
+        record->reason = eco_pool_string(record->pool, reason);
+    }
+}
+
+static double effort_of(const eco_report *report, eco_part_record *record, double usual)
+{
+    const double effort = usual * report->options.effort;
+    record->budget = eco_pool_format(record->pool, "--effort %s", eco_rounded(effort, 6).text);
+    return effort;
+}
+
+static eco_status find_equilibria(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_equilibria_options options = eco_equilibria_defaults();
+    options.effort = effort_of(report, record, 1);
+    ECO_TRY(eco_equilibria_find(&report->equilibria, report->model, &options, &record->context, error));
+    mark_incomplete(record, !report->equilibria->complete, report->equilibria->reason);
+    return ECO_OK;
+}
+
+static eco_span range_of(const eco_report *report, int which)
+{
+    eco_span span = report->options.vary[which];
+    span.count = 0;
+    return span;
+}
+
+static eco_status find_bifurcations(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_bifurcations_options options = eco_bifurcations_defaults();
+    options.vary = range_of(report, 0);
+    options.effort = effort_of(report, record, 1);
+    ECO_TRY(eco_bifurcations_find(&report->bifurcations, report->model, &options, &record->context, error));
+    mark_incomplete(record, !report->bifurcations->finished, "not every branch was followed to its ends");
+    return ECO_OK;
+}
+
+static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_sweep_options options = eco_sweep_defaults();
+    options.vary[0] = report->options.vary[0];
+    options.vary[0].count = options.vary[0].count > 0 ? options.vary[0].count : SWEEP_VALUES;
+    options.vary_count = 1;
+    options.measures |= ECO_MEASURE_PEAKS;
+    options.step_budget = steps_for(report, SWEEP_STEPS);
+    record->budget = eco_pool_format(record->pool, "%d values, %lld steps each", options.vary[0].count,
+                                     (long long)options.step_budget);
+    ECO_TRY(eco_sweep_find(&report->sweep, eco_report_started(report), &options, &record->context, error));
+    const int undecided = report->sweep->tally[ECO_ATTRACTOR_UNDECIDED];
+    const char *reason = eco_pool_format(record->pool, "%d of the values are undecided", undecided);
+    mark_incomplete(record, undecided > 0 && reason, reason);
+    return ECO_OK;
+}
+
+static eco_status find_solutions(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    double values[ECO_MOST_SOLUTIONS] = {NAN};
+    const int count = 1 + eco_report_choose_samples(report, values + 1, ECO_MOST_SOLUTIONS - 2);
+    const int64_t steps = steps_for(report, SOLUTION_STEPS);
+    record->budget = eco_pool_format(record->pool, "%lld steps each", (long long)steps);
+    eco_status status = ECO_OK;
+    for (int i = 0; i < count && status != ECO_INTERRUPTED; i++) {
+        eco_solution *solution = &report->solutions[report->solution_count];
+        *solution = (eco_solution){.name = i ? report->options.vary[0].name : NULL, .value = values[i]};
+        status = eco_solution_find(solution, record->pool, eco_report_started(report), steps,
+                                   &record->context, error);
+        report->solution_count += status == ECO_OK;
+        mark_incomplete(record, status != ECO_OK, error->message);
+    }
+    return report->solution_count > 0 ? eco_check_stop(&record->context, error) : status;
+}
+
+static eco_status find_lyapunov(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_lyapunov_options options = eco_lyapunov_defaults();
+    options.count = 1;
+    options.max_steps = steps_for(report, LYAPUNOV_STEPS);
+    record->budget = eco_pool_format(record->pool, "%lld steps", (long long)options.max_steps);
+    ECO_TRY(
+        eco_lyapunov_find(&report->lyapunov, eco_report_started(report), &options, &record->context, error));
+    mark_incomplete(record, !report->lyapunov->complete, report->lyapunov->reason);
+    return ECO_OK;
+}
+
+static eco_status find_ensemble(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    const eco_solution *own =
+        report->solution_count > 0 && !report->solutions[0].name ? report->solutions : NULL;
+    eco_ensemble_options options = eco_ensemble_defaults();
+    options.paths = (int64_t)fmax(ENSEMBLE_PATHS * report->options.effort, 16);
+    options.to = eco_model_default(report->model, "to");
+    if (isnan(options.to)) /* as long as the approach without noise */
+        options.to = own && own->early_end > 0
+                         ? eco_read_decimal(eco_rounded(own->times[own->early_end], 1).text, NULL)
+                         : 100;
+    record->budget = eco_pool_format(record->pool, "%lld paths", (long long)options.paths);
+    return eco_ensemble_find(&report->ensemble, eco_report_started(report), &options, &record->context,
+                             error);
+}
+
+static eco_status find(eco_report *report, eco_part part, eco_error *error)
+{
+    eco_part_record *record = &report->parts[part];
+    switch (part) {
+    case ECO_PART_EQUILIBRIA: return find_equilibria(report, record, error);
+    case ECO_PART_BIFURCATIONS: return find_bifurcations(report, record, error);
+    case ECO_PART_SWEEP: return find_sweep(report, record, error);
+    case ECO_PART_SOLUTIONS: return find_solutions(report, record, error);
+    case ECO_PART_LYAPUNOV: return find_lyapunov(report, record, error);
+    case ECO_PART_ENSEMBLE: return find_ensemble(report, record, error);
+    default: return eco_fail(error, ECO_BAD_INPUT, "this version does not have it");
+    }
+}
+
+void eco_part_run(eco_report *report, eco_part part)
+{
+    eco_part_record *record = &report->parts[part];
+    const char *obstacle = obstacle_to(report, part);
+    if (obstacle || report->options.skip >> part & 1) {
+        record->outcome = obstacle ? ECO_PART_INAPPLICABLE : ECO_PART_SKIPPED;
+        record->reason = obstacle;
+        return;
+    }
+    eco_error error = {0};
+    eco_status status = eco_check_stop(&record->context, &error);
+    status = status == ECO_OK ? find(report, part, &error) : status;
+    if (status != ECO_OK) {
+        static const char lead[] = ": error: "; /* the place in the file is of no use here */
+        const char *cause = strstr(error.message, lead);
+        record->outcome = status == ECO_BAD_INPUT ? ECO_PART_INAPPLICABLE : ECO_PART_FAILED;
+        record->reason = eco_pool_string(record->pool, cause ? cause + strlen(lead) : error.message);
+    }
+}
