@@ -1,0 +1,322 @@
+/* The oscillations that attract within a face, found by simulation, and the Floquet exponent of each absent
+ * population along them. The invader is followed at a density so low that its equations are linear to the
+ * last digit; the solver keeps the error relative to that size. */
+#include "integrate/solver.h"
+#include "steady/faces.h"
+#include "steady/thresholds/invasion.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    STEPS_OF_RUN = 30000,  /* at effort 1 */
+    WORK_OF_ALL = 1500000, /* steps times states */
+    FIRST_STEPS = 200,     /* they show which state oscillates most */
+    MOST_PEAKS = 16,       /* in one period */
+    LEAST_PEAKS = 20,      /* of an irregular oscillation, in the time that is averaged over */
+    MOST_PERIODS = 60
+};
+
+static const double TOLERANCE = 1e-10, FOREVER = 1e15;
+
+/* Relative sizes: of the gap at which an orbit has closed, beside its amplitude; of an amplitude that has
+ * died away; of the difference within which two periods are one; of the change at which a rate has settled.
+ */
+static const double CLOSED = 1e-7, AT_REST = 1e-4, SAME_PERIOD = 1e-4, SETTLED = 1e-7;
+
+/* The invader starts at SEED, and is put back there when it has changed by the factor LEEWAY. */
+static const double SEED = 1e-120, LEEWAY = 1e60;
+
+/* Runs start at these multiples of an equilibrium: near it if it repels, and far off in any case. */
+static const double NEAR = 1.05, FAR = 3;
+
+typedef struct {
+    eco_thresholds *result;
+    eco_pool *pool;
+    int n;
+    eco_solver *resident, *invaded[2];
+    int64_t steps_of_run, work_left;
+    const eco_context *context;
+    const double *equilibrium; /* of the face in hand */
+    double *peaks, peak_times[MOST_PEAKS + 1], *lo, *hi, *start;
+} surveyor;
+
+static bool is_present(const surveyor *s, int state)
+{
+    return eco_is_present(s->result->model, s->equilibrium, state);
+}
+
+static bool take_step(surveyor *s, eco_solver *solver, double end)
+{
+    s->work_left -= s->n;
+    return s->work_left > 0 && eco_solver_time(solver) < end && eco_check_stop(s->context, NULL) == ECO_OK &&
+           eco_solver_step(solver, end, NULL) == ECO_OK;
+}
+
+static void reset_extremes(surveyor *s)
+{
+    memcpy(s->lo, eco_solver_state(s->resident), (size_t)s->n * sizeof(double));
+    memcpy(s->hi, s->lo, (size_t)s->n * sizeof(double));
+}
+
+static void note_extremes(surveyor *s)
+{
+    for (int i = 0; i < s->n; i++) {
+        eco_turn turns[ECO_MAX_TURNS];
+        const int count = is_present(s, i) ? eco_solver_turns(s->resident, i, turns) : 0;
+        for (int k = 0; k <= count; k++) {
+            const double value = k < count ? turns[k].value : eco_solver_state(s->resident)[i];
+            s->lo[i] = fmin(s->lo[i], value);
+            s->hi[i] = fmax(s->hi[i], value);
+        }
+    }
+}
+
+static double size_of(const surveyor *s, int state)
+{
+    return fmax(fabs(s->lo[state]), fabs(s->hi[state]));
+}
+
+static double amplitude(const surveyor *s, int state)
+{
+    return is_present(s, state) ? (s->hi[state] - s->lo[state]) / size_of(s, state) : 0;
+}
+
+static int liveliest(const surveyor *s)
+{
+    int best = 0;
+    for (int i = 1; i < s->n; i++)
+        best = amplitude(s, i) > amplitude(s, best) ? i : best;
+    return best;
+}
+
+/* Records the state at peak number `count`; returns the period if it repeats an earlier one, else NaN. */
+static double note_peak(surveyor *s, int count, double t, double swing)
+{
+    const int slots = MOST_PEAKS + 1;
+    double *now = s->peaks + count % slots * s->n;
+    eco_solver_value(s->resident, t, now);
+    s->peak_times[count % slots] = t;
+    for (int back = 1; back <= MOST_PEAKS && back <= count; back++) {
+        const double *then = s->peaks + (count - back) % slots * s->n;
+        double gap = 0;
+        for (int i = 0; i < s->n; i++)
+            if (is_present(s, i))
+                gap = fmax(gap, fabs(now[i] - then[i]) / size_of(s, i));
+        /* A nearly closed orbit that spirals in may return better after two turns than after one. */
+        if (gap < AT_REST * swing)
+            return gap < CLOSED * swing ? t - s->peak_times[(count - back) % slots] : NAN;
+    }
+    return NAN;
+}
+
+/* Runs until the orbit closes. Returns its period; 0 if it comes to rest or fails; NaN if it goes on. */
+static double settle(surveyor *s, double *peak_spacing)
+{
+    reset_extremes(s);
+    int watched = -1, peaks = 0;
+    for (int64_t step = 0; step < s->steps_of_run; step++) {
+        if (!take_step(s, s->resident, FOREVER))
+            return 0;
+        note_extremes(s);
+        watched = step == FIRST_STEPS ? liveliest(s) : watched;
+        eco_turn turns[ECO_MAX_TURNS];
+        const int count = watched < 0 ? 0 : eco_solver_turns(s->resident, watched, turns);
+        for (int k = 0; k < count; k++) {
+            if (!turns[k].maximum)
+                continue;
+            const double swing = amplitude(s, watched), period = note_peak(s, peaks++, turns[k].t, swing);
+            if (amplitude(s, liveliest(s)) < AT_REST * AT_REST || period > 0)
+                return period > 0 ? period : 0;
+            *peak_spacing = turns[k].t / peaks;
+            reset_extremes(s);
+        }
+    }
+    return peaks > LEAST_PEAKS ? NAN : 0;
+}
+
+static bool measure(surveyor *s, double duration)
+{
+    const double end = eco_solver_time(s->resident) + duration;
+    reset_extremes(s);
+    while (take_step(s, s->resident, end))
+        note_extremes(s);
+    return eco_solver_time(s->resident) >= end;
+}
+
+/* Whether the run keeps swinging as widely, within the ranges and with all populations of its face. */
+static bool lasts(surveyor *s, double duration, bool periodic)
+{
+    if (!measure(s, duration))
+        return false;
+    const double swing = amplitude(s, liveliest(s));
+    memcpy(s->start, s->hi, (size_t)s->n * sizeof(double));
+    if (!periodic && !measure(s, duration))
+        return false;
+    for (int i = 0; i < s->n; i++) {
+        const eco_state *state = &s->result->model->states[i];
+        const bool fades = eco_is_population(s->result->model, i) && !(s->hi[i] > s->start[i] / 2);
+        if (is_present(s, i) ? fades || s->lo[i] < state->lo || s->hi[i] > state->hi : size_of(s, i) != 0)
+            return false;
+    }
+    return swing > AT_REST && amplitude(s, liveliest(s)) > 0.95 * swing;
+}
+
+/* The past of a run, with the invader scaled or, if `factor` is 0, seeded. */
+typedef struct {
+    const surveyor *survey;
+    const eco_solver *solver;
+    const eco_invader *invader;
+    double factor;
+} handover;
+
+static void hand_over(void *user, double t, double *states)
+{
+    const handover *from = user;
+    eco_solver_value(from->solver, t, states);
+    for (int i = 0, k = 0; i < from->survey->n; i++) {
+        const bool invades = k < from->invader->state_count && from->invader->states[k] == i;
+        if (invades)
+            states[i] = from->factor == 0 ? SEED : from->factor * states[i];
+        else if (!is_present(from->survey, i))
+            states[i] = 0;
+        k += invades;
+    }
+}
+
+static double density(const eco_solver *solver, const eco_invader *invader)
+{
+    double sum = 0;
+    for (int k = 0; k < invader->state_count; k++)
+        sum += fabs(eco_solver_state(solver)[invader->states[k]]);
+    return sum / invader->state_count;
+}
+
+/* Whether the invader, or another absent population that it feeds, has strayed far from SEED. */
+static bool needs_rescaling(const surveyor *s, const eco_solver *solver, const eco_invader *invader)
+{
+    for (int i = 0; i < s->n; i++)
+        if (!is_present(s, i) && fabs(eco_solver_state(solver)[i]) > SEED * LEEWAY)
+            return true;
+    return density(solver, invader) < SEED / LEEWAY;
+}
+
+static eco_solver *restart(surveyor *s, const eco_solver *from, const eco_invader *invader, double factor)
+{
+    eco_solver *next = s->invaded[from == s->invaded[0]];
+    handover past = {s, from, invader, factor};
+    const eco_run run = {
+        .from = eco_solver_time(from), .history = hand_over, .user = &past, .rtol = TOLERANCE};
+    return isfinite(factor) && eco_solver_start(next, &run, NULL) == ECO_OK ? next : NULL;
+}
+
+/* The growth per period, by power iteration; or the mean over a second long stretch of an irregular orbit. */
+static double invasion_rate(surveyor *s, const eco_invader *invader, double duration, bool periodic)
+{
+    eco_solver *solver = restart(s, s->resident, invader, 0);
+    double rate = NAN;
+    for (int round = 0; solver && round < MOST_PERIODS; round++) {
+        const double end = eco_solver_time(solver) + duration, previous = rate;
+        double growth = -log(density(solver, invader));
+        while (solver && take_step(s, solver, end))
+            if (needs_rescaling(s, solver, invader)) {
+                const double factor = SEED / density(solver, invader);
+                growth -= log(factor);
+                solver = restart(s, solver, invader, factor);
+            }
+        if (!solver || eco_solver_time(solver) < end)
+            break;
+        rate = (growth + log(density(solver, invader))) / duration;
+        if (periodic ? fabs(rate - previous) <= SETTLED * (fabs(rate) + 1 / duration) : round == 1)
+            return rate;
+    }
+    return NAN;
+}
+
+static bool is_listed(const surveyor *s, const char *name, double period)
+{
+    for (int k = 0; k < s->result->boundary_count; k++) {
+        const eco_boundary *old = &s->result->boundaries[k];
+        if (old->kind != ECO_BOUNDARY_EQUILIBRIUM && strcmp(old->name, name) == 0 &&
+            !(fabs(old->period - period) > SAME_PERIOD * period) && (isnan(period) || !isnan(old->period)))
+            return true;
+    }
+    return false;
+}
+
+static eco_status try_start(surveyor *s, eco_linearisation *linear, const char *name, double factor,
+                            eco_error *error)
+{
+    eco_pool *pool = s->result->pool;
+    for (int i = 0; i < s->n; i++) {
+        const eco_state *state = &s->result->model->states[i];
+        const double x = s->equilibrium[i],
+                     moved = x == 0 && is_present(s, i) ? factor - 1 : x * pow(factor, cos(i));
+        s->start[i] = fmin(fmax(moved, (3 * state->lo + x) / 4), (3 * state->hi + x) / 4);
+    }
+    const eco_run run = {.start = s->start, .constant_history = true, .rtol = TOLERANCE};
+    if (eco_solver_start(s->resident, &run, NULL) != ECO_OK)
+        return ECO_OK;
+    double spacing = 0;
+    const double period = settle(s, &spacing), duration = isnan(period) ? 2 * LEAST_PEAKS * spacing : period;
+    if (period == 0 || is_listed(s, name, period) || !lasts(s, duration, period > 0))
+        return ECO_OK;
+    eco_boundary cycle = {
+        .kind = period > 0 ? ECO_BOUNDARY_CYCLE : ECO_BOUNDARY_IRREGULAR, .name = name, .period = period};
+    cycle.state = ECO_COPY(pool, double, eco_solver_state(s->resident), s->n);
+    cycle.min = ECO_COPY(pool, double, s->lo, s->n);
+    cycle.max = ECO_COPY(pool, double, s->hi, s->n);
+    ECO_TRY(eco_pool_check(pool, error));
+    ECO_TRY(eco_find_invaders(&cycle, pool, linear, error));
+    for (int k = 0; k < cycle.invader_count; k++)
+        cycle.invaders[k].rate = invasion_rate(s, &cycle.invaders[k], duration, period > 0);
+    return ECO_PUSH(pool, s->result->boundaries, s->result->boundary_count, cycle) ? ECO_OK
+                                                                                   : eco_no_memory(error);
+}
+
+static eco_status survey_faces(surveyor *s, eco_linearisation *linear, eco_error *error)
+{
+    const eco_model *model = s->result->model;
+    eco_system *system;
+    ECO_TRY(eco_system_create(&system, s->pool, model, 0, error));
+    ECO_TRY(eco_solver_create(&s->resident, s->pool, system, error));
+    ECO_TRY(eco_solver_create(&s->invaded[0], s->pool, system, error));
+    ECO_TRY(eco_solver_create(&s->invaded[1], s->pool, system, error));
+    s->peaks = ECO_NEW(s->pool, double, (MOST_PEAKS + 1) * s->n);
+    s->lo = ECO_NEW(s->pool, double, s->n);
+    s->hi = ECO_NEW(s->pool, double, s->n);
+    s->start = ECO_NEW(s->pool, double, s->n);
+    bool *present = ECO_NEW(s->pool, bool, s->n);
+    ECO_TRY(eco_pool_check(s->pool, error));
+    const int equilibria = s->result->boundary_count;
+    for (int k = 0; k < 2 * equilibria && s->work_left > 0; k++) {
+        const eco_boundary boundary = s->result->boundaries[k % equilibria];
+        s->equilibrium = boundary.state;
+        int count = 0;
+        for (int i = 0; i < s->n; i++)
+            count += present[i] = is_present(s, i);
+        if (count < (model->lag_count ? 1 : 2) || !eco_linearise(linear, boundary.state) ||
+            !eco_face_invariant(model, present))
+            continue;
+        double rate;
+        eco_stability within;
+        eco_linearise_errors(linear, NULL);
+        ECO_TRY(eco_rightmost_among(linear, present, 0, &rate, &within, error));
+        if (within == ECO_UNSTABLE || (k >= equilibria && within == ECO_STABLE))
+            ECO_TRY(try_start(s, linear, boundary.name, k < equilibria ? NEAR : FAR, error));
+    }
+    s->result->complete &= s->work_left > 0;
+    return eco_check_stop(s->context, error);
+}
+
+eco_status eco_find_boundary_cycles(eco_thresholds *result, eco_linearisation *linear, double effort,
+                                    const eco_context *context, eco_error *error)
+{
+    surveyor s = {
+        .result = result, .pool = eco_pool_create(), .n = result->model->state_count, .context = context};
+    s.steps_of_run = (int64_t)fmin(STEPS_OF_RUN * effort, 0x1p60);
+    s.work_left = (int64_t)fmin(WORK_OF_ALL * effort, 0x1p60);
+    const eco_status status = result->boundary_count ? survey_faces(&s, linear, error) : ECO_OK;
+    eco_pool_free(s.pool);
+    return status;
+}

@@ -1,0 +1,190 @@
+#include "ecolag/thresholds.h"
+
+#include "model/print.h"
+#include "steady/faces.h"
+#include "steady/thresholds/generation.h"
+#include "steady/thresholds/invasion.h"
+
+#include <math.h>
+
+/* Equilibria that are examined at effort 1. */
+enum { MOST_POINTS = 256 };
+
+/* R0 this close to 1 agrees with any growth rate. */
+static const double AT_THRESHOLD = 1e-7;
+
+typedef struct {
+    eco_thresholds *result;
+    eco_linearisation *linear;
+    eco_next_generation *generation; /* NULL without infected states */
+    bool *infected, *healthy, *present;
+} analysis;
+
+eco_thresholds_options eco_thresholds_defaults(void)
+{
+    return (eco_thresholds_options){.effort = 1, .cycles = true};
+}
+
+static eco_formula written(const analysis *a, eco_node node)
+{
+    const eco_thresholds *result = a->result;
+    if (node == ECO_NO_NODE)
+        return (eco_formula){0};
+    return (eco_formula){
+        eco_print_node(result->pool, result->model, a->generation->graph, node, ECO_STYLE_PLAIN),
+        eco_print_node(result->pool, result->model, a->generation->graph, node, ECO_STYLE_TEX)};
+}
+
+static eco_status prepare(analysis *a, eco_error *error)
+{
+    eco_thresholds *result = a->result;
+    const eco_model *model = result->model;
+    ECO_TRY(eco_linearisation_create(&a->linear, result->pool, model, NULL, 0, 1, error));
+    ECO_TRY(eco_model_delays(model, a->linear->parameters, a->linear->matrix.delays + 1, error));
+    a->infected = ECO_NEW(result->pool, bool, model->state_count);
+    a->healthy = ECO_NEW(result->pool, bool, model->state_count);
+    a->present = ECO_NEW(result->pool, bool, model->state_count);
+    result->splits = ECO_NEW(result->pool, eco_infection_split, model->state_count);
+    ECO_TRY(eco_pool_check(result->pool, error));
+    for (int i = 0; i < model->state_count; i++) {
+        a->infected[i] = model->states[i].infected;
+        a->healthy[i] = !a->infected[i];
+        if (a->healthy[i])
+            continue;
+        if (!a->generation)
+            ECO_TRY(eco_next_generation_create(&a->generation, result->pool, model, error));
+        result->splits[result->split_count++] = (eco_infection_split){
+            i, written(a, a->generation->infections[i]), written(a, a->generation->transitions[i]),
+            model->states[i].infections != ECO_NO_NODE};
+    }
+    return ECO_OK;
+}
+
+static const char *caveat_of(const analysis *a, const eco_reproduction *r)
+{
+    eco_next_generation *generation = a->generation;
+    bool any = false;
+    for (int i = 0; i < a->result->model->state_count; i++)
+        any |= generation->infections[i] != ECO_ZERO;
+    if (!any)
+        return "no term was recognised as new infection";
+    if (isnan(r->value))
+        return eco_all_finite(2 * generation->m * generation->m, generation->f)
+                   ? "an infected state has no way out, so an infection lasts for ever"
+                   : "the equations have no derivative there";
+    const char *fault = eco_split_fault(generation);
+    if (!*fault && fabs(r->value - 1) > AT_THRESHOLD && (r->value - 1) * r->growth_rate < 0)
+        return "the growth rate of the infection has the other sign than R0 − 1";
+    return fault;
+}
+
+static eco_status add_reproduction(analysis *a, eco_reproduction r, int dimension, eco_error *error)
+{
+    eco_thresholds *result = a->result;
+    r.growth_rate = NAN;
+    if (eco_linearise(a->linear, r.state)) {
+        eco_stability stability;
+        double rate;
+        eco_linearise_errors(a->linear, NULL);
+        ECO_TRY(eco_rightmost_among(a->linear, a->infected, 0, &r.growth_rate, &stability, error));
+        ECO_TRY(eco_rightmost_among(a->linear, a->healthy, dimension, &rate, &r.without_disease, error));
+    }
+    r.value = eco_reproduction_number(a->generation, a->linear->parameters, r.state);
+    r.caveat = caveat_of(a, &r);
+    if (!eco_has_new_infections(a->generation) && *r.caveat)
+        r.value = NAN;
+    if (isfinite(r.value)) {
+        r.formula = written(a, eco_reproduction_formula(a->generation, a->present, r.value));
+        ECO_TRY(
+            eco_reproduction_sensitivities(a->generation, r.value, r.on_continuum, &r.sensitivities, error));
+    }
+    return ECO_PUSH(result->pool, result->reproduction, result->reproduction_count, r) ? ECO_OK
+                                                                                       : eco_no_memory(error);
+}
+
+/* An isolated equilibrium if `continuum` is NULL. */
+static eco_status examine(analysis *a, const char *name, const double *state, const eco_continuum *continuum,
+                          eco_error *error)
+{
+    eco_thresholds *result = a->result;
+    bool disease_free = a->generation;
+    for (int i = 0; i < result->model->state_count; i++) {
+        a->present[i] = continuum ? continuum->present[i] : eco_is_present(result->model, state, i);
+        disease_free = disease_free && (a->healthy[i] || state[i] == 0);
+    }
+    if (disease_free) {
+        const eco_reproduction r = {.name = name,
+                                    .state = state,
+                                    .on_continuum = continuum,
+                                    .at_start = continuum && continuum->at_start};
+        ECO_TRY(add_reproduction(a, r, continuum ? continuum->dimension : 0, error));
+    }
+    eco_boundary boundary = {.name = name, .state = state, .period = NAN};
+    ECO_TRY(eco_find_invaders(&boundary, result->pool, a->linear, error));
+    if (boundary.invader_count > 0 &&
+        !ECO_PUSH(result->pool, result->boundaries, result->boundary_count, boundary))
+        return eco_no_memory(error);
+    return ECO_OK;
+}
+
+static eco_status find_equilibria(eco_thresholds *result, double effort, const eco_context *context,
+                                  eco_error *error)
+{
+    eco_equilibria_options search = eco_equilibria_defaults();
+    search.effort = effort;
+    search.stability = false;
+    eco_equilibria *found;
+    ECO_TRY(eco_equilibria_find(&found, result->model, &search, context, error));
+    result->equilibria = found;
+    return eco_pool_adopt(result->pool, found->pool) ? ECO_OK : eco_no_memory(error);
+}
+
+static eco_status find(eco_thresholds *result, const eco_thresholds_options *options,
+                       const eco_context *context, eco_error *error)
+{
+    ECO_REQUIRE(options->effort > 0 && isfinite(options->effort), error, ECO_BAD_INPUT,
+                "the effort must be a positive number, not %g", options->effort);
+    ECO_REQUIRE(!options->equilibria || options->equilibria->model == result->model, error, ECO_BAD_INPUT,
+                "the equilibria belong to another model");
+    ECO_TRY(eco_model_require_autonomous(result->model, "the analysis of thresholds", error));
+    analysis a = {.result = result};
+    ECO_TRY(prepare(&a, error));
+    result->equilibria = options->equilibria;
+    if (!result->equilibria)
+        ECO_TRY(find_equilibria(result, options->effort, context, error));
+    const eco_equilibria *found = result->equilibria;
+    const int count = (int)fmin(found->count, MOST_POINTS * fmax(options->effort, 1));
+    result->complete = found->complete && count == found->count;
+    for (int k = 0; k < count; k++) {
+        ECO_TRY(eco_check_stop(context, error));
+        ECO_TRY(examine(&a, found->equilibria[k].name, found->equilibria[k].state, NULL, error));
+    }
+    for (int k = 0; k < found->continuum_count; k++)
+        ECO_TRY(examine(&a, found->continua[k].name, found->continua[k].state, &found->continua[k], error));
+    if (options->cycles)
+        ECO_TRY(eco_find_boundary_cycles(result, a.linear, options->effort, context, error));
+    return eco_pool_check(result->pool, error);
+}
+
+eco_status eco_thresholds_find(eco_thresholds **result, const eco_model *model,
+                               const eco_thresholds_options *options, const eco_context *context,
+                               eco_error *error)
+{
+    const eco_thresholds_options defaults = eco_thresholds_defaults();
+    eco_pool *pool = eco_pool_create();
+    eco_thresholds *found = ECO_NEW(pool, eco_thresholds, 1);
+    if (found)
+        *found = (eco_thresholds){.pool = pool, .model = model};
+    const eco_status status =
+        found ? find(found, options ? options : &defaults, context, error) : eco_no_memory(error);
+    if (status != ECO_OK)
+        eco_pool_free(pool);
+    *result = status == ECO_OK ? found : NULL;
+    return status;
+}
+
+void eco_thresholds_free(eco_thresholds *thresholds)
+{
+    if (thresholds)
+        eco_pool_free(thresholds->pool);
+}
