@@ -1,0 +1,25 @@
+/* The leading eigenvalues of a monodromy operator. It is compact, so Arnoldi's method (1951) converges in a
+ * few dozen steps without restarts; ARPACK would add those, but cannot run on two threads. */
+#ifndef ECO_BRANCH_CYCLES_ARNOLDI_H
+#define ECO_BRANCH_CYCLES_ARNOLDI_H
+
+#include "base/linear.h"
+#include "branch/cycles/monodromy.h"
+
+enum { ECO_MAX_KRYLOV = 240 };
+
+/* Zero it, and set the pool. */
+typedef struct {
+    eco_pool *pool;
+    double complex *values; /* by falling modulus, +im first */
+    int count;
+    double top_logarithm; /* of the greatest modulus, which itself may overflow */
+    double floor;         /* no eigenvalue of a greater modulus is missing */
+    double *basis, *hessenberg, *matrix;
+} eco_arnoldi;
+
+/* Finds at least the `wanted` greatest, and all near or outside the unit circle. `steps` holds how many
+ * served for an operator like this one, or 0, and is updated. */
+bool eco_arnoldi_run(eco_arnoldi *self, eco_monodromy *monodromy, int wanted, int *steps);
+
+#endif

@@ -1,0 +1,137 @@
+/* Keeping each branch once: which ends meet which points, and which orbits are known. */
+#include "branch/cycles/atlas.h"
+
+#include <math.h>
+
+/* The limit at an end is extrapolated, and so matches its point only to this part of the swing. */
+static const double LIMIT_LIKENESS = 0.05;
+
+void eco_atlas_note(eco_atlas *atlas, const char *format, ...)
+{
+    eco_cycles *result = atlas->result;
+    eco_text text = {.pool = result->pool};
+    va_list arguments;
+    va_start(arguments, format);
+    eco_text_vformat(&text, format, arguments);
+    va_end(arguments);
+    (void)ECO_PUSH(result->pool, result->notes, result->note_count, eco_text_string(&text));
+}
+
+bool eco_atlas_add(eco_atlas *atlas, eco_trace *trace)
+{
+    eco_pool *pool = atlas->result->pool;
+    if (!eco_pool_adopt(pool, trace->pool))
+        return false;
+    eco_trace *kept = ECO_COPY(pool, eco_trace, trace, 1);
+    return kept && ECO_PUSH(pool, atlas->traces, atlas->trace_count, kept);
+}
+
+int eco_atlas_find(const eco_atlas *atlas, const eco_orbit *orbit, double tolerance)
+{
+    for (int t = 0; t < atlas->trace_count; t++) {
+        const eco_cycle_branch *branch = &atlas->traces[t]->branch;
+        for (int k = 0; k < branch->orbit_count; k++)
+            if (branch->orbits[k].value == orbit->value && branch->orbits[k].intervals > 0 &&
+                eco_orbits_alike(atlas->plan.model, &branch->orbits[k], orbit, tolerance))
+                return t;
+    }
+    return -1;
+}
+
+static bool rests_at(const eco_model *model, const eco_orbit *limit, const eco_orbit *last,
+                     const double *state)
+{
+    for (int i = 0; i < model->state_count; i++)
+        if (fabs(limit->max[i] - state[i]) > last->max[i] - last->min[i] + 1e-2 * fabs(state[i]) + 1e-9)
+            return false;
+    return true;
+}
+
+static void join_hopf(eco_atlas *atlas, eco_beyond *beyond, eco_orbit *limit, const eco_orbit *last)
+{
+    const eco_bifurcations *equilibria = atlas->result->bifurcations;
+    int best = -1;
+    double nearest = beyond->slack;
+    for (int h = 0; h < equilibria->point_count; h++) {
+        const eco_bifurcation *point = &equilibria->points[h];
+        if (point->kind == ECO_BIFURCATION_HOPF && fabs(point->value - limit->value) <= nearest &&
+            fabs(point->hopf.omega * limit->period / (2 * ECO_PI) - 1) < 0.01 &&
+            rests_at(atlas->plan.model, limit, last, point->state)) {
+            best = h;
+            nearest = fabs(point->value - limit->value);
+        }
+    }
+    beyond->joined = true;
+    if (best < 0)
+        return;
+    const eco_bifurcation *point = &equilibria->points[best];
+    atlas->hopf_taken[best] = true;
+    limit->value = point->value;
+    limit->period = 2 * ECO_PI / point->hopf.omega;
+    for (int i = 0; i < atlas->plan.model->state_count; i++)
+        limit->min[i] = limit->max[i] = point->state[i];
+}
+
+static void join_cycle(eco_atlas *atlas, eco_cycle_end *end, eco_beyond *beyond, eco_orbit *limit)
+{
+    const bool halves = end->kind == ECO_CYCLES_HALVING;
+    eco_orbit single = *limit;
+    single.period /= halves ? 2 : 1;
+    eco_junction *best = NULL;
+    double nearest = beyond->slack;
+    for (int t = 0; t < atlas->trace_count; t++)
+        for (int j = 0; j < atlas->traces[t]->junction_count; j++) {
+            eco_junction *junction = &atlas->traces[t]->junctions[j];
+            const eco_orbit *orbit = &junction->point.orbit;
+            if (junction->point.kind == (halves ? ECO_CYCLE_DOUBLING : ECO_CYCLE_TRANSCRITICAL) &&
+                fabs(orbit->value - limit->value) <= nearest &&
+                eco_orbits_alike(atlas->plan.model, orbit, &single, LIMIT_LIKENESS)) {
+                best = junction;
+                nearest = fabs(orbit->value - limit->value);
+                end->meets = t;
+            }
+        }
+    if (!best)
+        return;
+    best->taken = beyond->joined = true;
+    limit->value = best->point.orbit.value;
+    limit->period = best->point.orbit.period * (halves ? 2 : 1);
+    limit->min = best->point.orbit.min;
+    limit->max = best->point.orbit.max;
+}
+
+/* A branch point that two branches share has no third. */
+static void join_crossing(eco_atlas *atlas, int trace, eco_junction *junction)
+{
+    const eco_orbit *orbit = &junction->point.orbit;
+    for (int t = 0; t < trace; t++)
+        for (int j = 0; j < atlas->traces[t]->junction_count; j++) {
+            eco_junction *other = &atlas->traces[t]->junctions[j];
+            if (other->point.kind == ECO_CYCLE_BRANCH_POINT &&
+                fabs(other->point.orbit.value - orbit->value) <
+                    1e-4 * eco_plan_resolution(&atlas->plan, orbit->value) &&
+                eco_orbits_alike(atlas->plan.model, &other->point.orbit, orbit, LIMIT_LIKENESS))
+                other->taken = junction->taken = true;
+        }
+}
+
+void eco_atlas_join(eco_atlas *atlas)
+{
+    for (int t = 0; t < atlas->trace_count; t++) {
+        eco_trace *trace = atlas->traces[t];
+        eco_cycle_branch *branch = &trace->branch;
+        for (int side = 0; side < 2; side++) {
+            eco_beyond *beyond = &trace->beyond[side];
+            if (beyond->joined || beyond->slack == 0)
+                continue;
+            eco_orbit *limit = &branch->orbits[side ? branch->orbit_count - 1 : 0];
+            if (branch->ends[side].kind == ECO_CYCLES_HOPF)
+                join_hopf(atlas, beyond, limit, side ? limit - 1 : limit + 1);
+            else
+                join_cycle(atlas, &branch->ends[side], beyond, limit);
+        }
+        for (int j = 0; j < trace->junction_count; j++)
+            if (trace->junctions[j].point.kind == ECO_CYCLE_BRANCH_POINT && !trace->junctions[j].taken)
+                join_crossing(atlas, t, &trace->junctions[j]);
+    }
+}

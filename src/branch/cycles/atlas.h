@@ -1,0 +1,38 @@
+/* All the branches found so far, and where the next ones start. */
+#ifndef ECO_BRANCH_CYCLES_ATLAS_H
+#define ECO_BRANCH_CYCLES_ATLAS_H
+
+#include "base/text.h"
+#include "branch/cycles/trace.h"
+
+typedef struct {
+    eco_cycles *result;
+    eco_cycle_plan plan;
+    eco_trace **traces;
+    int trace_count;
+    int expanded;     /* the traces before this one have given their seeds */
+    bool *hopf_taken; /* for each of the bifurcations' points */
+    double budget, work;
+    bool exhausted; /* something was left out for lack of budget */
+} eco_atlas;
+
+void eco_atlas_note(eco_atlas *atlas, const char *format, ...) ECO_PRINTF(2, 3);
+
+/* Each traces its branches and all that descend from them, within so much more work. */
+eco_status eco_atlas_from_hopf(eco_atlas *atlas, double allowance, eco_error *error);
+eco_status eco_atlas_from_orbit(eco_atlas *atlas, const eco_seed *seed, double allowance, eco_error *error);
+eco_status eco_atlas_simulate(eco_atlas *atlas, const double *values, int count, eco_error *error);
+
+/* Takes over the trace's pool. */
+bool eco_atlas_add(eco_atlas *atlas, eco_trace *trace);
+
+/* The first trace with an orbit like this one at the same value, or -1. */
+int eco_atlas_find(const eco_atlas *atlas, const eco_orbit *orbit, double tolerance);
+
+/* Matches the ends that are limits with the Hopf points and junctions at which they lie. */
+void eco_atlas_join(eco_atlas *atlas);
+
+/* Fills the result from the traces. */
+eco_status eco_atlas_summarise(eco_atlas *atlas, eco_error *error);
+
+#endif

@@ -1,0 +1,197 @@
+/* The public entry: options, the plan, and the order of the search. */
+#include "branch/cycles/atlas.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The work of effort 1, which is about ten seconds; the share that Hopf points may take before simulation. */
+static const double BUDGET = 1e10, HOPF_SHARE = 0.85;
+enum { MAX_AT = 10000, MAX_DOUBLINGS = 10, MAX_INTERVALS = 10000, MAX_SIMULATED_AT = 12 };
+
+eco_cycles_options eco_cycles_defaults(void)
+{
+    return (eco_cycles_options){
+        .doublings = 3, .tolerance = 1e-6, .max_intervals = 400, .simulate = true, .effort = 1};
+}
+
+const char *eco_cycle_point_name(eco_cycle_point_kind kind)
+{
+    static const char *const names[] = {"cycle-fold", "period-doubling", "torus", "cycle-transcritical",
+                                        "branch-point"};
+    return (unsigned)kind < ECO_COUNT(names) ? names[kind] : "";
+}
+
+const char *eco_cycle_end_name(eco_cycle_end_kind kind)
+{
+    static const char *const names[] = {"range",  "hopf",    "period-doubling", "infinite-period",
+                                        "face",   "outside", "unbounded",       "family",
+                                        "closed", "failed",  "budget"};
+    return (unsigned)kind < ECO_COUNT(names) ? names[kind] : "";
+}
+
+static eco_status validate(const eco_model *model, const eco_cycles_options *options, int *parameter,
+                           eco_error *error)
+{
+    const eco_span *vary = &options->vary;
+    ECO_REQUIRE(vary->name, error, ECO_BAD_INPUT, "cycles need a parameter to vary");
+    ECO_TRY(eco_model_find_parameter(model, vary->name, parameter, error));
+    ECO_REQUIRE(isfinite(vary->hi - vary->lo) && vary->lo < vary->hi, error, ECO_BAD_INPUT,
+                "the range of %s must run from a lower to a higher number, not from %g to %g", vary->name,
+                vary->lo, vary->hi);
+    ECO_REQUIRE(options->at_count >= 0 && options->at_count <= MAX_AT &&
+                    (options->at || options->at_count == 0),
+                error, ECO_BAD_INPUT, "orbits can be given at up to %d values", MAX_AT);
+    for (int i = 0; i < options->at_count; i++)
+        ECO_REQUIRE(options->at[i] >= vary->lo && options->at[i] <= vary->hi, error, ECO_BAD_INPUT,
+                    "%s = %s lies outside its range, %g to %g", vary->name, eco_exact(options->at[i]).text,
+                    vary->lo, vary->hi);
+    ECO_REQUIRE(options->doublings >= 0 && options->doublings <= MAX_DOUBLINGS, error, ECO_BAD_INPUT,
+                "the number of doublings must be from 0 to %d, not %d", MAX_DOUBLINGS, options->doublings);
+    ECO_REQUIRE(options->tolerance >= 1e-10 && options->tolerance <= 1e-3, error, ECO_BAD_INPUT,
+                "the tolerance must be from 1e-10 to 0.001, not %g", options->tolerance);
+    ECO_REQUIRE(options->max_intervals >= ECO_MIN_INTERVALS && options->max_intervals <= MAX_INTERVALS, error,
+                ECO_BAD_INPUT, "a mesh may have from %d to %d intervals, not %d", ECO_MIN_INTERVALS,
+                MAX_INTERVALS, options->max_intervals);
+    ECO_REQUIRE(options->max_period >= 0, error, ECO_BAD_INPUT, "the longest period cannot be %g",
+                options->max_period);
+    ECO_REQUIRE(options->effort > 0 && isfinite(options->effort), error, ECO_BAD_INPUT,
+                "the effort must be a positive number, not %g", options->effort);
+    const eco_bifurcations *given = options->bifurcations;
+    ECO_REQUIRE(!given || (given->model == model && given->parameter == *parameter && given->lo == vary->lo &&
+                           given->hi == vary->hi),
+                error, ECO_BAD_INPUT,
+                "the bifurcations given are those of another model, parameter or range");
+    ECO_TRY(eco_model_require_autonomous(model, "the continuation of cycles", error));
+    return eco_model_require_smooth(model, "the continuation of cycles", error);
+}
+
+static int by_size(const void *a, const void *b)
+{
+    const double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+/* Sorts, and returns how many differ. */
+static int sort_distinct(double *values, int count)
+{
+    qsort(values, (size_t)count, sizeof *values, by_size);
+    int kept = 0;
+    for (int i = 0; i < count; i++)
+        if (kept == 0 || values[i] != values[kept - 1])
+            values[kept++] = values[i];
+    return kept;
+}
+
+/* The geometric mean of a state along the equilibria where it is not zero; else 1. */
+static double typical_size(const eco_bifurcations *equilibria, int state)
+{
+    double sum = 0;
+    int count = 0;
+    for (int b = 0; b < equilibria->branch_count; b++)
+        for (int k = 0; k < equilibria->branches[b].point_count; k++) {
+            const double *point = equilibria->branches[b].points[k].state;
+            const bool noise = equilibria->model->states[state].lo != 0 && fabs(point[state]) < 1e-12;
+            if (point[state] != 0 && isfinite(point[state]) && !noise) {
+                sum += log(fabs(point[state]));
+                count++;
+            }
+        }
+    return count > 0 ? exp(sum / count) : 1;
+}
+
+/* Where to simulate: the file's own value, some that were asked for, and five over the range. The inner three
+ * avoid round numbers, at which models tend to be degenerate. */
+static int choose_trials(const eco_cycles *result, double *trials)
+{
+    const double shares[] = {0.5137, 0.2419, 0.7703},
+                 own = result->model->parameters[result->parameter].value;
+    int count = 0;
+    for (int i = 0; i < ECO_COUNT(shares); i++)
+        trials[count++] = result->lo + shares[i] * (result->hi - result->lo);
+    trials[count++] = result->lo;
+    trials[count++] = result->hi;
+    const int stride = result->at_count / MAX_SIMULATED_AT + 1;
+    for (int i = -1; i < result->at_count; i += i < 0 ? 1 : stride) {
+        const double value = i < 0 ? own : result->at[i];
+        if (value > result->lo && value < result->hi && (i < 0 || value != own))
+            trials[count++] = value;
+    }
+    return count;
+}
+
+static eco_status search(eco_cycles *result, const eco_cycles_options *options, const eco_context *context,
+                         eco_error *error)
+{
+    const eco_model *model = result->model;
+    eco_pool *pool = result->pool;
+    eco_atlas atlas = {
+        .result = result,
+        .plan = {.model = model, .options = *options, .lo = result->lo, .hi = result->hi, .context = context},
+        .hopf_taken = ECO_NEW(pool, bool, result->bifurcations->point_count),
+        .budget = BUDGET * options->effort};
+    eco_cycle_plan *plan = &atlas.plan;
+    double trials[MAX_SIMULATED_AT + 6];
+    result->at = ECO_COPY(pool, double, options->at, options->at_count);
+    plan->marks = ECO_NEW(pool, double, options->at_count + ECO_COUNT(trials));
+    plan->typical = ECO_NEW(pool, double, model->state_count);
+    ECO_TRY(eco_pool_check(pool, error));
+    result->at_count = sort_distinct(result->at, options->at_count);
+    const int trial_count = choose_trials(result, trials);
+    for (int i = 0; i < trial_count + result->at_count; i++)
+        plan->marks[i] = i < trial_count ? trials[i] : result->at[i - trial_count];
+    plan->mark_count = sort_distinct(plan->marks, trial_count + result->at_count);
+    for (int i = 0; i < model->state_count; i++)
+        plan->typical[i] = typical_size(result->bifurcations, i);
+    ECO_TRY(eco_field_prepare(&plan->tapes, pool, model, result->parameter, error));
+
+    ECO_TRY(eco_atlas_from_hopf(&atlas, (options->simulate ? HOPF_SHARE : 1) * atlas.budget, error));
+    if (options->simulate)
+        ECO_TRY(eco_atlas_simulate(&atlas, trials, trial_count, error));
+    eco_progress(context, "cycles", 1);
+    return eco_atlas_summarise(&atlas, error);
+}
+
+eco_status eco_cycles_find(eco_cycles **result, const eco_model *model, const eco_cycles_options *options,
+                           const eco_context *context, eco_error *error)
+{
+    int parameter = 0;
+    *result = NULL;
+    ECO_TRY(validate(model, options, &parameter, error));
+    eco_pool *pool = eco_pool_create();
+    eco_cycles *cycles = ECO_NEW(pool, eco_cycles, 1);
+    if (!cycles) {
+        eco_pool_free(pool);
+        return eco_no_memory(error);
+    }
+    *cycles = (eco_cycles){.pool = pool,
+                           .model = model,
+                           .bifurcations = options->bifurcations,
+                           .parameter = parameter,
+                           .lo = options->vary.lo,
+                           .hi = options->vary.hi,
+                           .tolerance = options->tolerance,
+                           .finished = true};
+    eco_status status = ECO_OK;
+    if (!cycles->bifurcations) {
+        eco_bifurcations_options steady = eco_bifurcations_defaults();
+        steady.vary = options->vary;
+        steady.effort *= fmax(1, options->effort);
+        status = eco_bifurcations_find(&cycles->own_bifurcations, model, &steady, context, error);
+        cycles->bifurcations = cycles->own_bifurcations;
+    }
+    if (status == ECO_OK)
+        status = search(cycles, options, context, error);
+    if (status == ECO_OK)
+        *result = cycles;
+    else
+        eco_cycles_free(cycles);
+    return status;
+}
+
+void eco_cycles_free(eco_cycles *cycles)
+{
+    if (!cycles)
+        return;
+    eco_bifurcations_free(cycles->own_bifurcations);
+    eco_pool_free(cycles->pool);
+}

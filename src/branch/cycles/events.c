@@ -1,0 +1,294 @@
+/* What happens within a step. If the number of unstable multipliers changes from k, the modulus of the
+ * (k + 1)th passes through 1: one continuous test function serves folds, doublings and tori alike. */
+#include "branch/cycles/trace.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A step in which a multiplier near the unit circle moves farther is taken again, down to this length. */
+static const double MAX_MOVE = 0.6, CAREFUL_STEP = 1e-3;
+/* A crossing is located when the logarithm of the modulus is this small. */
+static const double LOCATED = 2e-9;
+/* The parameter's share of the tangent is noise below this, as in a canard explosion. */
+static const double VERTICAL = 1e-6;
+
+bool eco_leg_record(eco_leg *leg, const eco_path_point *point, const eco_multipliers *multipliers, bool shown)
+{
+    const eco_record record = {eco_tracer_orbit(leg->tracer, point->x, multipliers, shown, leg->trace->pool),
+                               point->fraction, false};
+    return !eco_pool_failed(leg->trace->pool) &&
+           ECO_PUSH(leg->trace->pool, leg->records, leg->record_count, record);
+}
+
+void eco_leg_remember(eco_leg *leg)
+{
+    const eco_multipliers *now = &leg->tracer->multipliers;
+    if (!eco_pool_reserve(leg->tracer->pool, &leg->before, (size_t)now->within_count + 1,
+                          sizeof *leg->before))
+        return;
+    leg->before_count = now->within_count;
+    for (int i = 0; i < now->within_count; i++)
+        leg->before[i] = now->within[i];
+    memcpy(leg->invasion_before, now->invasion, (size_t)leg->tracer->mesh.state_count * sizeof(double));
+}
+
+static bool has_strayed(const double complex *these, int count, const double complex *those, int other_count)
+{
+    for (int i = 0; i < count; i++) {
+        double nearest = fabs(log(cabs(these[i]))) < 0.2 && other_count > 0 ? INFINITY : 0;
+        for (int j = 0; j < other_count; j++)
+            nearest = fmin(nearest, cabs(these[i] - those[j]));
+        if (nearest > MAX_MOVE)
+            return true;
+    }
+    return false;
+}
+
+/* Whether an odd number of real multipliers lie beyond `side`, which is 1 or −1. */
+static bool parity(const double complex *values, int count, double side)
+{
+    bool odd = false;
+    for (int i = 0; i < count; i++)
+        odd ^= cimag(values[i]) == 0 && creal(values[i]) * side > 1;
+    return odd;
+}
+
+bool eco_leg_hasty(const eco_leg *leg)
+{
+    const eco_multipliers *now = &leg->tracer->multipliers;
+    const double taken = leg->tracer->path->taken;
+    const double complex *a = leg->before, *b = now->within;
+    const int na = leg->before_count, nb = now->within_count;
+    if (eco_multipliers_margin(now) > 0.01 || na == 0)
+        return false;
+    const bool both = parity(a, na, 1) != parity(b, nb, 1) && parity(a, na, -1) != parity(b, nb, -1);
+    return both ? taken > CAREFUL_STEP / 100
+                : taken > CAREFUL_STEP && (has_strayed(a, na, b, nb) || has_strayed(b, nb, a, na));
+}
+
+static double log_modulus(const double complex *values, int count, int index)
+{
+    const double limit = 30; /* keeps the secant method's arithmetic finite */
+    return index < count ? fmax(-limit, fmin(limit, log(cabs(values[index])))) : -limit;
+}
+
+static void pace_by(eco_path *path, double before, double now)
+{
+    const double overshoot = 1.3, shortest = path->settings.max_step / 5;
+    if (before * now > 0 && fabs(now) < fabs(before))
+        path->step = fmin(path->step, fmax(shortest, overshoot * path->taken * now / (before - now)));
+}
+
+void eco_leg_pace(eco_leg *leg)
+{
+    const eco_multipliers *now = &leg->tracer->multipliers;
+    const int unstable = eco_count_beyond(now->within, now->within_count, 0);
+    for (int k = unstable > 0 ? unstable - 1 : 0; k <= unstable; k++)
+        pace_by(leg->tracer->path, log_modulus(leg->before, leg->before_count, k),
+                log_modulus(now->within, now->within_count, k));
+    for (int i = 0; i < leg->tracer->mesh.state_count; i++)
+        pace_by(leg->tracer->path, leg->invasion_before[i], now->invasion[i]);
+}
+
+static void probe(eco_leg *leg, const eco_path_point *point, int wanted)
+{
+    eco_tracer *tracer = leg->tracer;
+    eco_floquet_run(&tracer->floquet, &tracer->mesh, point->x, tracer->scales, wanted, &leg->probe);
+}
+
+/* A multiplier within the face by its rank or, if `invader` is not -1, the leading one of that state. */
+typedef struct {
+    eco_leg *leg;
+    int rank, invader;
+} crossing;
+
+static double crossing_test(void *user, const eco_path_point *point)
+{
+    const crossing *sought = user;
+    const eco_multipliers *found = &sought->leg->probe;
+    probe(sought->leg, point, sought->rank + 1);
+    if (isinf(found->error))
+        return NAN;
+    const double value = sought->invader >= 0
+                             ? found->invasion[sought->invader] * sought->leg->tracer->field.period
+                             : log_modulus(found->within, found->within_count, sought->rank);
+    return fabs(value) < LOCATED ? 0 : value;
+}
+
+static double value_slope(const eco_tracer *tracer, const eco_path_point *point)
+{
+    return point->tangent[eco_value_index(&tracer->mesh)] / tracer->collocation.value_scale;
+}
+
+static bool turns(const eco_tracer *tracer)
+{
+    const double a = value_slope(tracer, &tracer->path->from), b = value_slope(tracer, &tracer->path->to);
+    return a * b < 0 && fmax(fabs(a), fabs(b)) > VERTICAL;
+}
+
+static eco_cycle_point_kind classify(const eco_tracer *tracer, double complex critical, int invader)
+{
+    const eco_path *path = tracer->path;
+    if (fabs(cimag(critical)) > 1e-6)
+        return ECO_CYCLE_TORUS;
+    if (creal(critical) < 0)
+        return ECO_CYCLE_DOUBLING;
+    if (invader >= 0)
+        return ECO_CYCLE_TRANSCRITICAL;
+    const double around = fmax(fabs(value_slope(tracer, &path->from)), fabs(value_slope(tracer, &path->to)));
+    const bool level = fabs(value_slope(tracer, &path->found)) < fmax(VERTICAL, 1e-2 * around);
+    return level || turns(tracer) ? ECO_CYCLE_FOLD : ECO_CYCLE_BRANCH_POINT;
+}
+
+/* At the path's `found`, whose multipliers are in the probe. */
+static void add_junction(eco_leg *leg, eco_cycle_point point)
+{
+    eco_trace *trace = leg->trace;
+    const eco_path_point *found = &leg->tracer->path->found;
+    if (!eco_leg_record(leg, found, &leg->probe, true))
+        return;
+    eco_record *record = &leg->records[leg->record_count - 1];
+    const double blur = eco_multipliers_margin(&leg->probe) + 1e-4;
+    record->special = true;
+    record->orbit.unstable = eco_count_beyond(leg->probe.all, leg->probe.count, blur);
+    if (record->orbit.unstable == 0 && point.located)
+        record->orbit.stability = ECO_CRITICAL;
+    point.orbit = record->orbit;
+    point.switches = point.switches && record->orbit.unstable == 0;
+    const eco_junction junction = {point, eco_loop_copy(trace->pool, &leg->tracer->mesh, found->x), false};
+    (void)ECO_PUSH(trace->pool, trace->junctions, trace->junction_count, junction);
+}
+
+/* Returns how many multipliers cross there. */
+static int locate(eco_leg *leg, crossing sought, double before, double now)
+{
+    eco_path *path = leg->tracer->path;
+    /* Without a change of sign it crossed within the error, as the step began. */
+    const bool converged = before * now < 0 ? eco_path_locate(path, crossing_test, &sought,
+                                                              (eco_path_bracket){0, 1, before, now})
+                                            : eco_path_at(path, 0);
+    probe(leg, &path->found, sought.rank + ECO_MORE_MULTIPLIERS);
+    if (isinf(leg->probe.error) || (sought.invader < 0 && sought.rank >= leg->probe.within_count))
+        return 1;
+    const double complex critical =
+        sought.invader >= 0 ? leg->probe.leaders[sought.invader] : leg->probe.within[sought.rank];
+    const double miss = fabs(log(cabs(critical)));
+    const eco_cycle_point point = {.kind = classify(leg->tracer, critical, sought.invader),
+                                   .angle = fabs(carg(critical)),
+                                   .invader = sought.invader,
+                                   .switches = sought.rank == 0,
+                                   .located = miss < (converged ? 1e-2 : 1e-5)};
+    add_junction(leg, point);
+    return point.kind == ECO_CYCLE_TORUS ? 2 : 1;
+}
+
+/* A multiplier within the error of the unit circle keeps the side that it was last seen on. */
+static bool find_crossings(eco_leg *leg)
+{
+    const eco_multipliers *now = &leg->tracer->multipliers;
+    const double margin = eco_multipliers_margin(now);
+    const int least = eco_count_beyond(now->within, now->within_count, margin);
+    const int most = now->floor < 1 ? eco_count_beyond(now->within, now->within_count, -margin) : INT32_MAX;
+    const bool gains = least > leg->most_unstable, loses = most < leg->least_unstable;
+    const int end = gains ? least : loses ? leg->least_unstable : 0;
+    for (int rank = gains ? leg->most_unstable : most; rank < end;)
+        rank += locate(leg, (crossing){leg, rank, -1}, log_modulus(leg->before, leg->before_count, rank),
+                       log_modulus(now->within, now->within_count, rank));
+    if (gains || loses || least > leg->least_unstable)
+        leg->least_unstable = loses ? most : least;
+    if (gains || loses || most < leg->most_unstable)
+        leg->most_unstable = gains ? least : most;
+    return gains || loses;
+}
+
+static void find_invasions(eco_leg *leg)
+{
+    const eco_multipliers *now = &leg->tracer->multipliers;
+    const double period = exp(leg->tracer->path->to.x[eco_period_index(&leg->tracer->mesh)]);
+    for (int i = 0; i < leg->tracer->mesh.state_count; i++) {
+        const double a = leg->invasion_before[i] * period, b = now->invasion[i] * period;
+        const double noise = fmax(eco_multipliers_margin(now), leg->tracer->plan->options.tolerance);
+        if (now->groups[i] == i && a * b < 0 && fabs(a - b) > noise)
+            locate(leg, (crossing){leg, 0, i}, a, b);
+    }
+}
+
+/* Those strictly between the values `start` and `end`, which the fractions lo and hi have. */
+static void find_marks(eco_leg *leg, double lo, double hi, double start, double end)
+{
+    const eco_cycle_plan *plan = leg->tracer->plan;
+    eco_path *path = leg->tracer->path;
+    for (int i = 0; i < plan->mark_count; i++) {
+        const double mark = plan->marks[i];
+        if ((mark - start) * (mark - end) >= 0)
+            continue;
+        /* A mere estimate, as at a singular point, is judged like any orbit: by its trivial multiplier. */
+        eco_path_cross(path, eco_value_index(&leg->tracer->mesh), mark, lo, hi);
+        probe(leg, &path->found, ECO_MORE_MULTIPLIERS);
+        eco_leg_record(leg, &path->found, &leg->probe, true);
+    }
+}
+
+static void sort_from(eco_leg *leg, int first)
+{
+    for (int i = first + 1; i < leg->record_count; i++)
+        for (int j = i; j > first && leg->records[j].fraction < leg->records[j - 1].fraction; j--) {
+            const eco_record earlier = leg->records[j];
+            leg->records[j] = leg->records[j - 1];
+            leg->records[j - 1] = earlier;
+        }
+}
+
+/* An orbit between each two special points tells the stability there. */
+static void separate_specials(eco_leg *leg, int first)
+{
+    sort_from(leg, first);
+    const int end = leg->record_count;
+    for (int i = first + 1; i < end; i++)
+        if (leg->records[i].special && leg->records[i - 1].special &&
+            eco_path_at(leg->tracer->path, (leg->records[i].fraction + leg->records[i - 1].fraction) / 2)) {
+            probe(leg, &leg->tracer->path->found, ECO_FEW_MULTIPLIERS);
+            eco_leg_record(leg, &leg->tracer->path->found, &leg->probe, false);
+        }
+    sort_from(leg, first);
+}
+
+/* A turn at which no multiplier crosses is the tip of a pitchfork, if one touches 1. */
+static void pass_turn(eco_leg *leg)
+{
+    const eco_path *path = leg->tracer->path;
+    probe(leg, &path->found, ECO_MORE_MULTIPLIERS);
+    const double blur = eco_multipliers_margin(&leg->probe);
+    const eco_multipliers *now = &leg->tracer->multipliers;
+    for (int i = 0; i < leg->probe.within_count && i < now->within_count && i < leg->before_count; i++)
+        if (cabs(leg->probe.within[i] - 1) < 1e-3 && blur < 1e-3 && cabs(now->within[i] - 1) > blur &&
+            cabs(leg->before[i] - 1) > blur) {
+            add_junction(leg,
+                         (eco_cycle_point){.kind = ECO_CYCLE_BRANCH_POINT, .invader = -1, .located = true});
+            return;
+        }
+}
+
+void eco_leg_events(eco_leg *leg)
+{
+    eco_tracer *tracer = leg->tracer;
+    eco_path *path = tracer->path;
+    const int first = leg->record_count, value = eco_value_index(&tracer->mesh);
+    const bool crossed = find_crossings(leg);
+    find_invasions(leg);
+    if (turns(tracer)) {
+        eco_path_turn(path, value);
+        const double fraction = path->found.fraction, tip = path->found.x[value];
+        if (!crossed)
+            pass_turn(leg);
+        find_marks(leg, 0, fraction, path->from.x[value], tip);
+        find_marks(leg, fraction, 1, tip, path->to.x[value]);
+    } else {
+        find_marks(leg, 0, 1, path->from.x[value], path->to.x[value]);
+    }
+    separate_specials(leg, first);
+    const bool shown = eco_plan_is_mark(tracer->plan, path->to.x[value]) && path->end != ECO_PATH_CLOSED;
+    if (shown)
+        probe(leg, &path->to, ECO_MORE_MULTIPLIERS);
+    eco_leg_record(leg, &path->to, shown ? &leg->probe : &tracer->multipliers, shown);
+}

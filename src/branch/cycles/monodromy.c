@@ -1,0 +1,331 @@
+#include "branch/cycles/monodromy.h"
+
+#include "base/linear.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+static const double RADAU[ECO_NODES] = {0,
+                                        0.03980985705146874,
+                                        0.19801341787360817,
+                                        0.43797481024738614,
+                                        0.69546427335363609,
+                                        0.90146491420117357,
+                                        1};
+
+/* A piece's length times the fastest rate: the error of exp(z) is then below 1e-7. */
+static const double PIECE_REACH = 2.2;
+/* Beyond these, fast decay is left to the damping of Radau's method. */
+static const double MAX_PIECES = 1500, MAX_FACTOR_ENTRIES = 4e6, MAX_DIMENSION = 4e4;
+/* A perturbation is rescaled before it can overflow. */
+static const double SAFE_SIZE = 1e60;
+
+static bool reserve(eco_monodromy *self, double **array, size_t count)
+{
+    return eco_pool_reserve(self->pool, array, count, sizeof(double));
+}
+
+static bool couples(const eco_monodromy *self, const eco_partial *partial)
+{
+    return self->slots[partial->row] >= 0 && self->slots[partial->column] >= 0;
+}
+
+/* The spectral radius of the coefficients' moduli at the last sample, by the power method. */
+static double fastest_rate(eco_monodromy *self)
+{
+    enum { SETTLE = 2, MEASURE = 4 };
+    const eco_field_tapes *tapes = self->field->tapes;
+    double *v = self->scratch, *w = v + self->n, product = 1;
+    for (int i = 0; i < self->n; i++)
+        v[i] = self->scales[i];
+    for (int round = 0; round < SETTLE + MEASURE; round++) {
+        memset(w, 0, (size_t)self->n * sizeof *w);
+        for (int e = 0; e < tapes->partial_count; e++)
+            if (couples(self, &tapes->partials[e]))
+                w[self->slots[tapes->partials[e].row]] +=
+                    fabs(self->field->partials[e]) * v[self->slots[tapes->partials[e].column]];
+        double growth = 0;
+        for (int i = 0; i < self->n; i++)
+            growth = fmax(growth, w[i] / self->scales[i]);
+        if (growth == 0)
+            return 0;
+        for (int i = 0; i < self->n; i++)
+            v[i] = w[i] / growth;
+        product *= round < SETTLE ? 1 : growth;
+    }
+    return sqrt(sqrt(product));
+}
+
+static bool cut_mesh(eco_monodromy *self, const eco_mesh *mesh, const double *x)
+{
+    if (!reserve(self, &self->scratch, 2 * (size_t)self->n + (size_t)mesh->intervals))
+        return false;
+    double *wanted = self->scratch + 2 * (ptrdiff_t)self->n, total = 0;
+    for (int j = 0; j < mesh->intervals; j++) {
+        const double h = mesh->times[j + 1] - mesh->times[j];
+        if (!eco_field_sample(self->field, mesh, x, mesh->times[j] + h / 2, true))
+            return false;
+        wanted[j] = h * self->field->period * fastest_rate(self) / PIECE_REACH;
+        total += wanted[j];
+    }
+    const double order = (double)ECO_DEGREE * self->n;
+    const double most = fmin(MAX_PIECES, fmin(MAX_FACTOR_ENTRIES / (order * order),
+                                              MAX_DIMENSION / (order * (self->reach + 1e-3))));
+    const size_t room = (size_t)most + (size_t)mesh->intervals + 2;
+    if (!isfinite(total) || order * self->reach * mesh->intervals > 10 * MAX_DIMENSION ||
+        !reserve(self, &self->times, room) || !eco_pool_reserve(self->pool, &self->stiff, room, sizeof(bool)))
+        return false;
+    self->resolved = total <= most;
+    self->pieces = 0;
+    for (int j = 0; j < mesh->intervals; j++) {
+        const int cuts = 1 + (int)(self->resolved ? wanted[j] : wanted[j] * most / total);
+        for (int c = 0; c < cuts; c++) {
+            self->stiff[self->pieces] = wanted[j] > 3;
+            self->times[self->pieces++] = mesh->times[j] + (mesh->times[j + 1] - mesh->times[j]) * c / cuts;
+        }
+    }
+    self->times[self->pieces] = 1;
+    return true;
+}
+
+/* The piece that holds t, counted from the start of the period and so negative in the past. */
+static int piece_of(const eco_monodromy *self, double t, double *s)
+{
+    const double periods = floor(t), within = t - periods;
+    const int j = eco_interval_of(self->times, self->pieces, within);
+    *s = (within - self->times[j]) / (self->times[j + 1] - self->times[j]);
+    return j + (int)periods * self->pieces;
+}
+
+/* The offset from which the past matters once so many pieces are done. */
+static int window_after(const eco_monodromy *self, int done)
+{
+    double s;
+    const int piece = self->reach > 0 ? piece_of(self, self->times[done] - self->reach, &s) : done;
+    return (piece < done ? piece : done) * ECO_DEGREE * self->n;
+}
+
+/* A term whose time falls in the piece itself: its first node is known, and the others are unknowns. */
+static void split_term(const eco_monodromy *self, eco_delayed_term *term, int column, double *matrix)
+{
+    const int order = ECO_DEGREE * self->n;
+    for (int k = 1; k < ECO_NODES; k++) {
+        matrix[term->row * order + (k - 1) * self->n + column] -= term->weights[k];
+        term->weights[k] = 0;
+    }
+}
+
+/* The equations at point c of a piece, from the field's last sample. */
+static bool add_point(eco_monodromy *self, int piece, int c, double t, double *matrix)
+{
+    const eco_field *field = self->field;
+    const int n = self->n, order = ECO_DEGREE * n;
+    const double h = (self->times[piece + 1] - self->times[piece]) * field->period;
+    for (int i = 0; i < n; i++)
+        for (int k = 1; k < ECO_NODES; k++)
+            matrix[(c * n + i) * order + (k - 1) * n + i] = self->slopes[c][k];
+    for (int e = 0; e < field->tapes->partial_count; e++) {
+        const eco_partial *partial = &field->tapes->partials[e];
+        if (!couples(self, partial))
+            continue;
+        const int row = self->slots[partial->row], column = self->slots[partial->column];
+        const double size = h * field->partials[e] * self->scales[column] / self->scales[row];
+        if (!isfinite(size))
+            return false;
+        if (field->delays[partial->delay] <= 0) {
+            matrix[(c * n + row) * order + c * n + column] -= size;
+            continue;
+        }
+        double s, slope[ECO_NODES];
+        int source = piece_of(self, t - field->delays[partial->delay], &s);
+        if (source > piece) { /* a delay lost in rounding */
+            source = piece;
+            s = 1;
+        }
+        eco_delayed_term term = {.row = c * n + row, .offset = source * order + column};
+        eco_basis_at(&self->basis, s, term.weights, slope);
+        for (int k = 0; k < ECO_NODES; k++)
+            term.weights[k] *= size;
+        if (source == piece)
+            split_term(self, &term, column, matrix);
+        if (!ECO_PUSH(self->pool, self->terms, self->term_count, term))
+            return false;
+    }
+    return true;
+}
+
+/* The offset of the start of the period in `values` and `velocity`. */
+static int origin(const eco_monodromy *self)
+{
+    return self->dimension - self->n;
+}
+
+static bool build_piece(eco_monodromy *self, const eco_mesh *mesh, const double *x, int piece)
+{
+    const eco_field *field = self->field;
+    const int n = self->n, order = ECO_DEGREE * n;
+    double *matrix = self->factors + (size_t)piece * (size_t)(order * order);
+    memset(matrix, 0, (size_t)(order * order) * sizeof *matrix);
+    for (int c = 0; c < ECO_DEGREE; c++) {
+        const double t = self->times[piece] + RADAU[c + 1] * (self->times[piece + 1] - self->times[piece]);
+        if (!eco_field_sample(self->field, mesh, x, t, true) || !add_point(self, piece, c, t, matrix))
+            return false;
+        /* A stiff rate magnifies the orbit's error; there the polynomial's slope is the better velocity. */
+        for (int i = 0; self->deflates && i < n; i++) {
+            const int state = mesh->states[i];
+            self->velocity[origin(self) + piece * order + (c + 1) * n + i] =
+                (self->stiff[piece] ? field->slopes[state] : field->period * field->rates[state]) /
+                self->scales[i];
+        }
+    }
+    self->term_starts[piece + 1] = self->term_count;
+    self->field->work += 0.25 * order * order * (order + 8);
+    return eco_lu_factor(order, matrix, self->pivots + (ptrdiff_t)piece * order);
+}
+
+static bool choose_states(eco_monodromy *self, const eco_mesh *mesh, const bool *members,
+                          const double *scales)
+{
+    const eco_field_tapes *tapes = self->field->tapes;
+    if (!eco_pool_reserve(self->pool, &self->slots, (size_t)mesh->state_count, sizeof(int)) ||
+        !reserve(self, &self->scales, (size_t)mesh->state_count))
+        return false;
+    self->n = 0;
+    for (int i = 0; i < mesh->state_count; i++)
+        self->slots[i] = members[i] ? self->n++ : -1;
+    for (int i = 0; i < self->n; i++)
+        self->scales[i] = scales ? scales[i] : 1;
+    self->deflates = scales != NULL;
+    self->reach = 0;
+    for (int e = 0; e < tapes->partial_count; e++)
+        if (couples(self, &tapes->partials[e]))
+            self->reach = fmax(self->reach, self->field->delays[tapes->partials[e].delay]);
+    self->basis = eco_basis_make(RADAU);
+    for (int c = 0; c < ECO_DEGREE; c++) {
+        double value[ECO_NODES];
+        eco_basis_at(&self->basis, RADAU[c + 1], value, self->slopes[c]);
+    }
+    return true;
+}
+
+bool eco_monodromy_build(eco_monodromy *self, eco_field *field, const eco_mesh *mesh, const double *x,
+                         const bool *members, const double *scales)
+{
+    self->field = field;
+    if (!eco_field_set(field, mesh, x) || !choose_states(self, mesh, members, scales) ||
+        !cut_mesh(self, mesh, x))
+        return false;
+    const int order = ECO_DEGREE * self->n, period = self->pieces * order;
+    const size_t pieces = (size_t)self->pieces;
+    self->dimension = self->n - window_after(self, 0);
+    if (!reserve(self, &self->factors, (size_t)period * (size_t)order) ||
+        !reserve(self, &self->values, (size_t)self->dimension + (size_t)period) ||
+        !reserve(self, &self->velocity, (size_t)self->dimension + (size_t)period) ||
+        !eco_pool_reserve(self->pool, &self->pivots, (size_t)period, sizeof(int)) ||
+        !eco_pool_reserve(self->pool, &self->term_starts, pieces + 1, sizeof(int)) ||
+        !eco_pool_reserve(self->pool, &self->windows, pieces, sizeof(int)))
+        return false;
+    self->term_count = 0;
+    int tidied = 0;
+    for (int piece = 0; piece < self->pieces; piece++) {
+        if (!build_piece(self, mesh, x, piece))
+            return false;
+        /* Tidying costs a pass over the window, so it waits until half of that is new. */
+        const int window = window_after(self, piece + 1), end = (piece + 1) * order;
+        self->windows[piece] = 2 * (end - tidied) >= end - window ? window : INT_MAX;
+        tidied = self->windows[piece] == INT_MAX ? tidied : end;
+    }
+    self->windows[self->pieces - 1] = period - origin(self);
+    for (int i = self->dimension - 1; self->deflates && i >= 0; i--)
+        self->velocity[i] = self->velocity[i + period];
+    return true;
+}
+
+static void advance(eco_monodromy *self, int piece)
+{
+    const int n = self->n, order = ECO_DEGREE * n;
+    double *y = self->values + origin(self), *start = y + (ptrdiff_t)piece * order, *unknowns = start + n;
+    for (int c = 0; c < ECO_DEGREE; c++)
+        for (int i = 0; i < n; i++)
+            unknowns[c * n + i] = -self->slopes[c][0] * start[i];
+    for (int e = self->term_starts[piece]; e < self->term_starts[piece + 1]; e++) {
+        const eco_delayed_term *term = &self->terms[e];
+        double sum = 0;
+        for (int k = 0; k < ECO_NODES; k++)
+            sum += term->weights[k] * y[term->offset + k * n];
+        unknowns[term->row] += sum;
+    }
+    eco_lu_solve(order, self->factors + (size_t)piece * (size_t)(order * order),
+                 self->pivots + (ptrdiff_t)piece * order, false, unknowns);
+    self->field->work +=
+        order * (order + 10.0) + 8.0 * (self->term_starts[piece + 1] - self->term_starts[piece]);
+}
+
+typedef struct {
+    double *values;
+    const double *velocity;
+    int count;
+} window;
+
+static window window_at(const eco_monodromy *self, int piece)
+{
+    const int first = origin(self) + self->windows[piece];
+    return (window){self->values + first, self->velocity + first,
+                    self->dimension + (piece + 1) * ECO_DEGREE * self->n - first};
+}
+
+static double share_of_velocity(window part)
+{
+    return eco_dot(part.count, part.values, part.velocity) /
+           eco_dot(part.count, part.velocity, part.velocity);
+}
+
+/* Projecting often, and not once at the end, keeps the long passages near a saddle from swamping the rest. */
+double eco_monodromy_apply(eco_monodromy *self, const double *in, double *out)
+{
+    double exponent = 0;
+    memcpy(self->values, in, (size_t)self->dimension * sizeof *in);
+    for (int piece = 0; piece < self->pieces; piece++) {
+        advance(self, piece);
+        if (self->windows[piece] == INT_MAX)
+            continue;
+        const window part = window_at(self, piece);
+        const double share = self->deflates ? share_of_velocity(part) : 0;
+        for (int i = 0; self->deflates && i < part.count; i++)
+            part.values[i] -= share * part.velocity[i];
+        const double size = eco_norm_max(part.count, part.values);
+        if (size > SAFE_SIZE || (size < 1 / SAFE_SIZE && size > 0)) {
+            for (int i = 0; i < part.count; i++)
+                part.values[i] /= size;
+            exponent += log(size);
+        }
+    }
+    memcpy(out, window_at(self, self->pieces - 1).values, (size_t)self->dimension * sizeof *out);
+    return exponent;
+}
+
+double eco_monodromy_trivial(eco_monodromy *self)
+{
+    double product = 1;
+    memcpy(self->values, self->velocity, (size_t)self->dimension * sizeof(double));
+    for (int piece = 0; piece < self->pieces; piece++) {
+        advance(self, piece);
+        if (self->windows[piece] == INT_MAX)
+            continue;
+        const window part = window_at(self, piece);
+        product *= share_of_velocity(part);
+        memcpy(part.values, part.velocity, (size_t)part.count * sizeof(double));
+    }
+    return product;
+}
+
+double eco_monodromy_value(const eco_monodromy *self, int state, double t)
+{
+    double s, value[ECO_NODES], slope[ECO_NODES], sum = 0;
+    const int first = origin(self) + piece_of(self, t, &s) * ECO_DEGREE * self->n + self->slots[state];
+    eco_basis_at(&self->basis, s, value, slope);
+    for (int k = 0; k < ECO_NODES; k++)
+        sum += value[k] * self->values[first + k * self->n];
+    return sum;
+}

@@ -1,0 +1,149 @@
+/* Branches that no Hopf point in the range leads to: isolas, and those born outside it. */
+#include "branch/cycles/atlas.h"
+#include "branch/cycles/recurrence.h"
+#include "steady/faces.h"
+
+#include <math.h>
+
+typedef struct {
+    eco_atlas *atlas;
+    eco_pool *pool;
+    eco_solver *solver;
+    double *state, *start;
+    bool family_seen;
+} prospect;
+
+/* Whether some branch on the loop's face has an orbit at its value. */
+static bool is_covered(const eco_atlas *atlas, const eco_loop *loop)
+{
+    const double value = loop->x[eco_value_index(&loop->mesh)];
+    for (int t = 0; t < atlas->trace_count; t++) {
+        const eco_cycle_branch *branch = &atlas->traces[t]->branch;
+        bool same_face = true;
+        for (int i = 0; i < loop->mesh.state_count; i++)
+            same_face = same_face && branch->present[i] == (loop->mesh.slots[i] >= 0);
+        for (int k = 0; same_face && k < branch->orbit_count; k++)
+            if (fabs(branch->orbits[k].value - value) <= 1e-9 * eco_plan_resolution(&atlas->plan, value))
+                return true;
+    }
+    return false;
+}
+
+/* One member stands for a family of neutral cycles. */
+static eco_status add_family(prospect *self, eco_tracer *tracer, eco_error *error)
+{
+    const eco_model *model = self->atlas->plan.model;
+    const eco_cycle_end end = {ECO_CYCLES_FAMILY, -1, -1, false};
+    eco_trace trace = {.pool = eco_pool_create(),
+                       .branch = {.simulated = true, .orbit_count = 1, .ends = {end, end}}};
+    eco_orbit orbit = eco_tracer_orbit(tracer, tracer->path->to.x, &tracer->multipliers, true, trace.pool);
+    orbit.unstable = eco_count_beyond(tracer->multipliers.all, tracer->multipliers.count, 1e-3);
+    orbit.stability = orbit.unstable > 0 ? ECO_UNSTABLE : ECO_CRITICAL;
+    trace.branch.orbits = ECO_COPY(trace.pool, eco_orbit, &orbit, 1);
+    trace.branch.present = ECO_NEW(trace.pool, bool, model->state_count);
+    if (eco_pool_failed(trace.pool)) {
+        eco_pool_free(trace.pool);
+        return eco_no_memory(error);
+    }
+    for (int i = 0; i < model->state_count; i++)
+        trace.branch.present[i] = tracer->mesh.slots[i] >= 0;
+    trace.branch.name = eco_face_name(trace.pool, model, trace.branch.present);
+    if (!self->family_seen)
+        eco_atlas_note(self->atlas, "A simulated cycle has a second multiplier at 1, as where a quantity is "
+                                    "conserved. It is one of a family, so it is listed but not followed.");
+    self->family_seen = true;
+    return eco_atlas_add(self->atlas, &trace) ? ECO_OK : eco_no_memory(error);
+}
+
+/* Sets `found` if the guess leads to a cycle, known or not. */
+static eco_status try_guess(prospect *self, const eco_recurrence *guess, bool *found, eco_error *error)
+{
+    eco_atlas *atlas = self->atlas;
+    bool neutral;
+    eco_tracer *tracer = eco_recurrence_refine(&atlas->plan, guess, self->pool, &neutral, &atlas->work);
+    *found = tracer != NULL;
+    if (!tracer)
+        return eco_pool_check(self->pool, error);
+    const eco_orbit orbit = eco_tracer_orbit(tracer, tracer->path->to.x, NULL, false, self->pool);
+    const eco_loop loop = eco_loop_copy(self->pool, &tracer->mesh, tracer->path->to.x);
+    eco_status status = eco_pool_check(self->pool, error);
+    if (status == ECO_OK && neutral && !is_covered(atlas, &loop))
+        status = add_family(self, tracer, error);
+    eco_tracer_free(tracer);
+    if (status != ECO_OK || neutral || eco_atlas_find(atlas, &orbit, ECO_SAME_ORBIT) >= 0)
+        return status;
+    const double returns =
+        guess->returns * orbit.period / exp(guess->loop.x[eco_period_index(&guess->loop.mesh)]);
+    const eco_seed seed = {.kind = ECO_SEED_ORBIT, .loop = &loop, .level = (int)log2(returns + 0.5)};
+    if (seed.level > atlas->plan.options.doublings && is_covered(atlas, &loop))
+        return ECO_OK;
+    return eco_atlas_from_orbit(atlas, &seed, atlas->budget - atlas->work, error);
+}
+
+static eco_status try_start(prospect *self, double value, const double *start, eco_error *error)
+{
+    eco_atlas *atlas = self->atlas;
+    ECO_TRY(eco_check_stop(atlas->plan.context, error));
+    if (atlas->work >= atlas->budget) {
+        atlas->exhausted = true;
+        return ECO_OK;
+    }
+    eco_recurrences runs;
+    ECO_TRY(eco_recurrences_find(&runs, self->pool, &atlas->plan, self->solver, value, start, error));
+    atlas->work += runs.work;
+    bool found = false;
+    /* Chaos holds endless unstable cycles: one is sought only where no branch passes. */
+    for (int g = 0; g < runs.count && !found; g++)
+        if (runs.repeats || !is_covered(atlas, &runs.guesses[g].loop))
+            ECO_TRY(try_guess(self, &runs.guesses[g], &found, error));
+    return ECO_OK;
+}
+
+/* From beside each equilibrium that an oscillation may leave: two roots or more are not stable. */
+static eco_status try_equilibria(prospect *self, double value, eco_error *error)
+{
+    const eco_bifurcations *equilibria = self->atlas->result->bifurcations;
+    for (int b = 0; b < equilibria->branch_count; b++)
+        for (int k = 0; k + 1 < equilibria->branches[b].point_count; k++) {
+            const eco_branch_point *here = &equilibria->branches[b].points[k], *next = here + 1;
+            const double share = (value - here->value) / (next->value - here->value);
+            const bool last = k + 2 == equilibria->branches[b].point_count;
+            if (!(share >= 0 && (share < 1 || (last && share == 1))) ||
+                (here->unstable < 2 && here->stability != ECO_CRITICAL))
+                continue;
+            for (int i = 0; i < equilibria->model->state_count; i++)
+                self->state[i] = here->state[i] + share * (next->state[i] - here->state[i]);
+            eco_start_near(&self->atlas->plan, self->state, self->start);
+            ECO_TRY(try_start(self, value, self->start, error));
+        }
+    return ECO_OK;
+}
+
+static eco_status try_values(prospect *self, const double *values, int count, eco_error *error)
+{
+    const eco_model *model = self->atlas->plan.model;
+    eco_system *system;
+    ECO_TRY(eco_pool_check(self->pool, error));
+    ECO_TRY(eco_system_create(&system, self->pool, model, 0, error));
+    ECO_TRY(eco_solver_create(&self->solver, self->pool, system, error));
+    bool has_start = true;
+    for (int i = 0; i < model->state_count; i++)
+        has_start = has_start && model->states[i].start != ECO_NO_NODE;
+    for (int v = 0; v < count; v++) {
+        ECO_TRY(try_equilibria(self, values[v], error));
+        if (!has_start)
+            eco_start_near(&self->atlas->plan, self->atlas->plan.typical, self->start);
+        ECO_TRY(try_start(self, values[v], has_start ? NULL : self->start, error));
+    }
+    return ECO_OK;
+}
+
+eco_status eco_atlas_simulate(eco_atlas *atlas, const double *values, int count, eco_error *error)
+{
+    prospect self = {.atlas = atlas, .pool = eco_pool_create()};
+    self.state = ECO_NEW(self.pool, double, atlas->plan.model->state_count);
+    self.start = ECO_NEW(self.pool, double, atlas->plan.model->state_count);
+    const eco_status status = try_values(&self, values, count, error);
+    eco_pool_free(self.pool);
+    return status;
+}

@@ -1,0 +1,233 @@
+/* From the traces to the result: orbits, points, and the intervals of stability and bistability. */
+#include "branch/cycles/atlas.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int compare(double a, double b)
+{
+    return (a > b) - (a < b);
+}
+
+static int orbits_by_value(const void *first, const void *second)
+{
+    const eco_orbit *a = first, *b = second;
+    if (a->value != b->value)
+        return compare(a->value, b->value);
+    return a->branch != b->branch ? a->branch - b->branch : compare(a->period, b->period);
+}
+
+static int points_by_value(const void *a, const void *b)
+{
+    return orbits_by_value(&((const eco_cycle_point *)a)->orbit, &((const eco_cycle_point *)b)->orbit);
+}
+
+static double lowest_value(const eco_cycle_branch *branch)
+{
+    double lowest = INFINITY;
+    for (int k = 0; k < branch->orbit_count; k++)
+        lowest = fmin(lowest, branch->orbits[k].value);
+    return lowest;
+}
+
+/* Numbers the branches by where they begin. */
+static void list_branches(const eco_atlas *atlas, int *numbers, double *lowest)
+{
+    eco_cycles *result = atlas->result;
+    for (int t = 0; t < atlas->trace_count; t++)
+        lowest[t] = lowest_value(&atlas->traces[t]->branch);
+    for (int t = 0; t < atlas->trace_count; t++)
+        for (int other = 0; other < atlas->trace_count; other++)
+            numbers[t] += lowest[other] < lowest[t] || (lowest[other] == lowest[t] && other < t);
+    result->branch_count = atlas->trace_count;
+    for (int t = 0; t < atlas->trace_count; t++) {
+        eco_cycle_branch *branch = &result->branches[numbers[t]];
+        *branch = atlas->traces[t]->branch;
+        for (int k = 0; k < branch->orbit_count; k++)
+            branch->orbits[k].branch = numbers[t];
+        for (int side = 0; side < 2; side++) {
+            eco_cycle_end *end = &branch->ends[side];
+            end->meets = end->meets < 0 ? -1 : numbers[end->meets];
+            result->finished =
+                result->finished && end->kind != ECO_CYCLES_FAILED && end->kind != ECO_CYCLES_BUDGET;
+        }
+    }
+}
+
+/* A branch point lies on two branches; and two that were cut short may overlap. */
+static bool is_listed(const eco_atlas *atlas, const eco_cycle_point *point)
+{
+    const eco_cycles *result = atlas->result;
+    const bool crossing = point->kind == ECO_CYCLE_BRANCH_POINT;
+    const double near = (crossing ? 1e-4 : 1e-6) * eco_plan_resolution(&atlas->plan, point->orbit.value);
+    for (int k = 0; k < result->point_count; k++) {
+        const eco_cycle_point *other = &result->points[k];
+        if (other->kind == point->kind && other->invader == point->invader &&
+            other->orbit.branch != point->orbit.branch &&
+            fabs(other->orbit.value - point->orbit.value) <= near &&
+            eco_orbits_alike(result->model, &other->orbit, &point->orbit, crossing ? 0.05 : ECO_SAME_ORBIT))
+            return true;
+    }
+    return false;
+}
+
+static void list_points(const eco_atlas *atlas, const int *numbers)
+{
+    eco_cycles *result = atlas->result;
+    for (int t = 0; t < atlas->trace_count; t++)
+        for (int j = 0; j < atlas->traces[t]->junction_count; j++) {
+            eco_cycle_point point = atlas->traces[t]->junctions[j].point;
+            point.orbit.branch = numbers[t];
+            if (!is_listed(atlas, &point))
+                (void)ECO_PUSH(result->pool, result->points, result->point_count, point);
+        }
+    if (result->point_count > 1)
+        qsort(result->points, (size_t)result->point_count, sizeof *result->points, points_by_value);
+}
+
+static bool is_wanted(const eco_cycles *result, const eco_orbit *orbit)
+{
+    bool asked = false;
+    for (int i = 0; i < result->at_count; i++)
+        asked = asked || result->at[i] == orbit->value;
+    for (int k = 0; asked && k < result->orbit_count; k++)
+        asked = result->orbits[k].branch == orbit->branch || result->orbits[k].value != orbit->value ||
+                !eco_orbits_alike(result->model, &result->orbits[k], orbit, ECO_SAME_ORBIT / 10);
+    return asked && orbit->profile;
+}
+
+static void list_orbits(eco_cycles *result)
+{
+    for (int b = 0; b < result->branch_count; b++)
+        for (int k = 0; k < result->branches[b].orbit_count; k++)
+            if (is_wanted(result, &result->branches[b].orbits[k]))
+                (void)ECO_PUSH(result->pool, result->orbits, result->orbit_count,
+                               result->branches[b].orbits[k]);
+    if (result->orbit_count > 1)
+        qsort(result->orbits, (size_t)result->orbit_count, sizeof *result->orbits, orbits_by_value);
+}
+
+/* A stable stretch ends at a branch point too, where the parameter may turn back along its mirror image. */
+static bool is_branch_point(const eco_atlas *atlas, const eco_orbit *orbit)
+{
+    for (int t = 0; orbit->profile && t < atlas->trace_count; t++)
+        for (int j = 0; j < atlas->traces[t]->junction_count; j++)
+            if (atlas->traces[t]->junctions[j].point.orbit.profile == orbit->profile)
+                return true;
+    return false;
+}
+
+static void list_stable(const eco_atlas *atlas, int number)
+{
+    eco_cycles *result = atlas->result;
+    const eco_cycle_branch *branch = &result->branches[number];
+    const int first = result->stable_count;
+    for (int k = 0; k + 1 < branch->orbit_count; k++) {
+        const eco_orbit *orbit = &branch->orbits[k];
+        if (!orbit->stable_onwards)
+            continue;
+        const bool opens = k == 0 || !orbit[-1].stable_onwards || is_branch_point(atlas, orbit);
+        if (opens && !ECO_PUSH(result->pool, result->stable, result->stable_count,
+                               (eco_stable_interval){number, orbit->value, orbit->value}))
+            return;
+        eco_stable_interval *interval = &result->stable[result->stable_count - 1];
+        interval->lo = fmin(interval->lo, orbit[1].value);
+        interval->hi = fmax(interval->hi, orbit[1].value);
+    }
+    const bool wraps = branch->ends[0].kind == ECO_CYCLES_CLOSED && result->stable_count > first + 1 &&
+                       branch->orbits[0].stable_onwards &&
+                       branch->orbits[branch->orbit_count - 2].stable_onwards;
+    if (wraps) {
+        const eco_stable_interval last = result->stable[--result->stable_count];
+        result->stable[first].lo = fmin(result->stable[first].lo, last.lo);
+        result->stable[first].hi = fmax(result->stable[first].hi, last.hi);
+    }
+}
+
+static int *holding(eco_pool *pool, const eco_stable_interval *intervals, int count, double value, int *found)
+{
+    int *branches = NULL;
+    for (int i = 0; i < count; i++)
+        if (intervals[i].lo < value && value < intervals[i].hi)
+            (void)ECO_PUSH(pool, branches, *found, intervals[i].branch);
+    return branches;
+}
+
+/* The least end of a stable interval above `value`. */
+static double next_end(const eco_stable_interval *intervals, int count, double value, double limit)
+{
+    for (int i = 0; i < count; i++) {
+        limit = intervals[i].lo > value ? fmin(limit, intervals[i].lo) : limit;
+        limit = intervals[i].hi > value ? fmin(limit, intervals[i].hi) : limit;
+    }
+    return limit;
+}
+
+static void list_bistable(const eco_atlas *atlas)
+{
+    eco_cycles *result = atlas->result;
+    const eco_bifurcations *equilibria = result->bifurcations;
+    for (double lo = result->lo; lo < result->hi;) {
+        const double hi = next_end(result->stable, result->stable_count, lo,
+                                   next_end(equilibria->stable, equilibria->stable_count, lo, result->hi));
+        eco_bistable_interval part = {.lo = lo, .hi = hi};
+        part.cycles =
+            holding(result->pool, result->stable, result->stable_count, (lo + hi) / 2, &part.cycle_count);
+        part.equilibria = holding(result->pool, equilibria->stable, equilibria->stable_count, (lo + hi) / 2,
+                                  &part.equilibrium_count);
+        /* A narrower overlap is the error of two ends that coincide. */
+        const bool wide = hi - lo > result->tolerance * eco_plan_resolution(&atlas->plan, lo);
+        if (wide && part.cycle_count > 0 && part.cycle_count + part.equilibrium_count > 1)
+            (void)ECO_PUSH(result->pool, result->bistable, result->bistable_count, part);
+        lo = hi;
+    }
+}
+
+static void note_accuracy(eco_atlas *atlas, int number)
+{
+    const eco_cycles *result = atlas->result;
+    const eco_cycle_branch *branch = &result->branches[number];
+    double lo = INFINITY, hi = -INFINITY;
+    for (int k = 0; k < branch->orbit_count; k++) {
+        const eco_orbit *orbit = &branch->orbits[k];
+        const double top =
+            orbit->multiplier_count ? hypot(orbit->multipliers->re, orbit->multipliers->im) : 0;
+        if (orbit->stability == ECO_STABILITY_UNKNOWN ||
+            orbit->error > 1000 * result->tolerance * fmax(1, top)) {
+            lo = fmin(lo, orbit->value);
+            hi = fmax(hi, orbit->value);
+        }
+    }
+    if (lo <= hi)
+        eco_atlas_note(atlas,
+                       "Some multipliers of branch C%d miss the tolerance for %s from %s to %s, so a "
+                       "bifurcation there may be missing.",
+                       number + 1, result->model->parameters[result->parameter].id.name,
+                       eco_rounded(lo, 7).text, eco_rounded(hi, 7).text);
+}
+
+eco_status eco_atlas_summarise(eco_atlas *atlas, eco_error *error)
+{
+    eco_cycles *result = atlas->result;
+    int *numbers = ECO_NEW(result->pool, int, atlas->trace_count);
+    double *lowest = ECO_NEW(result->pool, double, atlas->trace_count);
+    result->branches = ECO_NEW(result->pool, eco_cycle_branch, atlas->trace_count);
+    ECO_TRY(eco_pool_check(result->pool, error));
+    list_branches(atlas, numbers, lowest);
+    list_points(atlas, numbers);
+    list_orbits(result);
+    for (int b = 0; b < result->branch_count; b++) {
+        list_stable(atlas, b);
+        note_accuracy(atlas, b);
+    }
+    list_bistable(atlas);
+    if (atlas->exhausted) {
+        eco_atlas_note(atlas, "The budget of work ran out before every start was tried.");
+        result->finished = false;
+    }
+    if (!result->bifurcations->finished) {
+        eco_atlas_note(atlas, "The equilibria were not followed completely, so a Hopf point may be missing.");
+        result->finished = false;
+    }
+    return eco_pool_check(result->pool, error);
+}
