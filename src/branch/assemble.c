@@ -139,23 +139,23 @@ static void note_what_is_open(eco_exploration *e, int b)
                 e, true, "\"%s\" could not be followed beyond %s = %s.", branch->name, parameter,
                 eco_rounded(branch->points[end == 0 ? 0 : branch->point_count - 1].value, 6).text);
     double lo = INFINITY, hi = -INFINITY;
-    bool undefined = true;
+    bool undefined = false;
     for (int k = 0; k + 1 < scan->node_count; k++) {
         for (int j = k; j <= k + 1 && scan->nodes[k].unresolved; j++) {
             lo = fmin(lo, scan->nodes[j].at.u[e->track.n]);
             hi = fmax(hi, scan->nodes[j].at.u[e->track.n]);
         }
         undefined =
-            undefined && (!scan->nodes[k].unresolved || !eco_linearise(e->track.linear, scan->nodes[k].at.u));
+            undefined || (scan->nodes[k].unresolved && !eco_linearise(e->track.linear, scan->nodes[k].at.u));
     }
     if (lo > hi)
         return;
     const char *cause =
         undefined
-            ? "the equations have no derivative there"
+            ? "the equations have no derivative there, so no linearisation decides"
             : "its roots could not all be followed, within the budget or at all, so points may be missing";
-    eco_exploration_note(e, true, "\"%s\" is unconfirmed between %s = %s and %s: %s.", branch->name,
-                         parameter, eco_rounded(lo, 6).text, eco_rounded(hi, 6).text, cause);
+    eco_exploration_note(e, true, "The stability of \"%s\" is unconfirmed between %s = %s and %s: %s.",
+                         branch->name, parameter, eco_rounded(lo, 6).text, eco_rounded(hi, 6).text, cause);
 }
 
 static int compare(double a, double b)

@@ -8,6 +8,9 @@
 /* A step may take a state this part of its way to the boundary, or this many times that distance away. */
 static const double APPROACH = 0.75, DEPARTURE = 3;
 static const double SLIVER = 1e-7;
+/* A long step over a singular point may land on the other branch through it. So that is approached in the
+ * same way, and then jumped from this close, so far that no station falls where the corrector is noisy. */
+static const double CLOSE = 2e-4, JUMP = 3;
 /* A state this many times larger than at any known equilibrium is on its way to infinity. */
 static const double UNBOUNDED = 1e6, SUSPECT = 1e2;
 
@@ -44,13 +47,15 @@ static bool at_boundary(const walker *w, eco_station at)
     return false;
 }
 
-static void limit_step(const walker *w)
+static void limit_step(const walker *w, eco_station at)
 {
     eco_track *track = w->track;
     eco_path *path = track->path;
-    const double *u = path->to.x, *tangent = path->to.tangent;
+    const double *u = at.u, *tangent = at.tangent;
     eco_track_weigh(track, u);
     const double length = sqrt(eco_path_dot(path, tangent, tangent));
+    const double clearance = eco_track_clearance(track, u, tangent);
+    path->step = fmin(path->step, length * clearance * (clearance > CLOSE ? APPROACH : JUMP));
     for (int i = 0; i < track->n; i++) {
         if (!w->watched[i] || tangent[i] == 0)
             continue;
@@ -61,7 +66,13 @@ static void limit_step(const walker *w)
     }
 }
 
-/* Whether the step has fallen onto a face or out of the ranges, or ends where the equations are undefined. */
+static bool differentiable(eco_track *track, const eco_path_point *point)
+{
+    return eco_linearise(track->linear, point->x) && eco_linearise_along(track->linear, point->tangent);
+}
+
+/* Whether the step has fallen onto a face or out of the ranges, or reached an end of the parameter's range
+ * at which the equations degenerate. */
 static bool overshot(const walker *w)
 {
     eco_track *track = w->track;
@@ -70,8 +81,10 @@ static bool overshot(const walker *w)
         if (w->watched[i] &&
             eco_track_gap(track, i, path->to.x[i]) < 0.05 * eco_track_gap(track, i, path->from.x[i]))
             return true;
-    return path->end == ECO_PATH_BOUND && !eco_linearise(track->linear, path->to.x) &&
-           eco_linearise(track->linear, path->from.x);
+    if (path->end != ECO_PATH_BOUND)
+        return false;
+    return eco_path_dot(path, path->from.tangent, path->to.tangent) < cos(2 * path->settings.max_turn) ||
+           (!differentiable(track, &path->to) && differentiable(track, &path->from));
 }
 
 static eco_branch_end end_of(const eco_track *track)
@@ -108,7 +121,7 @@ static eco_status walk(walker *w, eco_station start, eco_branch_end *end, const 
             *end = growth(track, last.u) > UNBOUNDED ? ECO_BRANCH_UNBOUNDED : ECO_BRANCH_BOUNDARY;
             return ECO_OK;
         }
-        limit_step(w);
+        limit_step(w, last);
         if (!eco_path_step(path))
             break;
         if (overshot(w)) {

@@ -10,6 +10,7 @@
 static const double PHASE_STEP = 1.5;
 /* A root that passes the axis by less than this many times its own error, and returns, only touches it. */
 static const double TOUCH = 30;
+static const double PITCHFORK_TIP = 1.5e-3;
 
 int eco_passage_side(const eco_root *root, int heading)
 {
@@ -85,7 +86,8 @@ static bool passes_plainly(const eco_arc *arc, const eco_root *a, const eco_root
         return eco_root_side(a) != 0 && eco_root_side(b) != 0 &&
                fmax(fabs(slope0 / (y1 - y0) - 1), fabs(slope1 / (y1 - y0) - 1)) < 0.5;
     const int side = before != 0 ? before : after;
-    if (side == 0)
+    /* At the tip of a pitchfork's bent branch a root touches zero, and a closer look finds only noise. */
+    if (side == 0 || (arc->turns && cimag(a->value) == 0 && arc->lengths[0] < PITCHFORK_TIP))
         return true;
     /* The lowest point of the parabola with these end slopes may fall between the samples. */
     const double turning = fmin(1, fmax(0, slope0 / (slope0 - slope1)));

@@ -12,12 +12,18 @@ static const double SHORTEST_ARC = 1e-9;
 /* A multiple root, where following one root has no meaning, may blur an arc this long without harm. */
 static const double HARMLESS_ARC = 1e-6;
 
+/* Towards a pole of the coefficients, endlessly many roots cross. Arcs with more unstable roots than this get
+ * only a part of the budget, so that the rest of the branch is still examined. */
+static const int MANY_UNSTABLE = 24;
+static const double CROWDED_SHARE = 0.3;
+
 typedef struct {
     eco_scan *scan;
     eco_track *track;
     eco_root_finder *finder;
     eco_station scratch[4];
     double budget;
+    double limit; /* of the work, up to which arcs are examined at present */
     const eco_context *context;
     eco_error *error;
 } scanner;
@@ -211,7 +217,7 @@ static eco_status examine(scanner *s, eco_snapshot *from, eco_snapshot *to)
     eco_track *track = s->track;
     const eco_arc arc = eco_track_arc(track, from->at, to->at);
     const double length = eco_track_distance(track, from->at.u, to->at.u);
-    if (!from->spectrum.confirmed || !to->spectrum.confirmed)
+    if (!from->spectrum.confirmed || !to->spectrum.confirmed || track->work > s->limit)
         return add_doubtful_arc(s, from, to, length);
     located *found = NULL;
     int count = 0;
@@ -220,7 +226,7 @@ static eco_status examine(scanner *s, eco_snapshot *from, eco_snapshot *to)
         return add_arc(s, from, to, found, count);
 
     eco_snapshot middle = {0};
-    if (length >= SHORTEST_ARC && track->work <= s->budget)
+    if (length >= SHORTEST_ARC)
         ECO_TRY(split(s, &arc, from, to, &middle));
     if (!middle.spectrum.confirmed) {
         release(s, &middle);
@@ -242,12 +248,17 @@ eco_status eco_scan_trail(eco_scan *scan, eco_track *track, eco_root_finder *fin
         s.scratch[i] = eco_station_create(track->pool, track->n);
     ECO_TRY(eco_pool_check(track->pool, error));
     track->moves = trail->moves;
+    double allowance = CROWDED_SHARE * (budget - track->work);
     eco_snapshot here, next;
     ECO_TRY(take(&s, trail->stations[0], NULL, 0, &here));
     for (int i = 1; i < trail->count; i++) {
         const eco_arc arc = eco_track_arc(track, here.at, trail->stations[i]);
         ECO_TRY(take(&s, trail->stations[i], &here, arc.lengths[0], &next));
+        const bool crowded = here.spectrum.unstable > MANY_UNSTABLE && next.spectrum.unstable > MANY_UNSTABLE;
+        const double before = track->work;
+        s.limit = fmin(budget, before + (crowded ? allowance : 0.5 * (budget - before)));
         ECO_TRY(examine(&s, &here, &next));
+        allowance -= crowded ? track->work - before : 0;
         release(&s, &here);
         here = next;
     }

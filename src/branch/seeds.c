@@ -48,6 +48,15 @@ static bool moves_equilibria(const eco_model *model, int parameter, eco_pool *po
     return false;
 }
 
+/* Whether a region lies beyond any size that a branch is followed to. */
+static bool is_remote(int n, const eco_open_region *region)
+{
+    for (int i = 0; i < n; i++)
+        if (region->lo[i] > 1e100 || region->hi[i] < -1e100)
+            return true;
+    return false;
+}
+
 static eco_status search_at(sower *s, double value, double effort, bool optional)
 {
     eco_exploration *e = s->e;
@@ -60,7 +69,7 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
     if (!optional) {
         bool spent = false;
         for (int i = 0; i < found->open_count; i++)
-            spent = spent || strcmp(found->open[i].reason, "budget") == 0;
+            spent = spent || (strcmp(found->open[i].reason, "budget") == 0 && !is_remote(n, &found->open[i]));
         s->with_continuum += found->continuum_count > 0;
         if (spent && s->incomplete++ == 0)
             s->first_incomplete = value;

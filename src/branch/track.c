@@ -18,8 +18,11 @@ static bool evaluate(void *user, const double *u, double *f, double *jacobian)
     const int n = track->n, size = n + 1;
     track->work += 1e3 + 0.5 * n * n * n + 20.0 * linear->matrix.count;
     eco_linearise(linear, u); /* only the part within the face has to be finite */
-    for (int i = 0; i < n; i++)
+    for (int i = 0; i < n; i++) {
         f[i] = track->moves[i] ? linear->rates[i] : 0;
+        if (!track->moves[i] && u[i] == 0 && fabs(linear->rates[i]) > 0)
+            return false; /* the face is no longer invariant, as when an exponent has changed sign */
+    }
     if (!jacobian)
         return eco_all_finite(n, f);
     double *direction = track->scratch;
@@ -57,7 +60,10 @@ eco_status eco_track_init(eco_track *track, eco_pool *pool, eco_linearisation *l
                          .typical = ECO_NEW(pool, double, n),
                          .largest = ECO_NEW(pool, double, n),
                          .path = eco_path_create(pool, &problem, &settings),
-                         .scratch = ECO_NEW(pool, double, 4 * (n + 1))};
+                         .scratch = ECO_NEW(pool, double, 4 * (n + 1)),
+                         .jacobian = ECO_NEW(pool, double, (n * n)),
+                         .jacobian_slope = ECO_NEW(pool, double, (n * n)),
+                         .pivots = ECO_NEW(pool, int, n)};
     ECO_TRY(eco_pool_check(pool, error));
     track->path->lower[n] = lo;
     track->path->upper[n] = hi;
@@ -133,6 +139,35 @@ void eco_track_weigh(eco_track *track, const double *u)
     }
 }
 
+/* By a Newton step on det J, whose logarithmic derivative is tr(J⁻¹J′). */
+double eco_track_clearance(eco_track *track, const double *u, const double *tangent)
+{
+    const eco_characteristic *matrix = &track->linear->matrix;
+    const int n = track->n;
+    double *columns = track->jacobian_slope;
+    eco_linearise(track->linear, u);
+    eco_linearise_along(track->linear, tangent);
+    for (int i = 0; i < n * n; i++) {
+        track->jacobian[i] = i % (n + 1) == 0 && !track->moves[i / n];
+        columns[i] = 0;
+    }
+    for (int e = 0; e < matrix->count; e++) {
+        const eco_coefficient *a = &matrix->coefficients[e];
+        if (track->moves[a->row] && track->moves[a->column]) {
+            track->jacobian[a->row * n + a->column] += a->value;
+            columns[a->column * n + a->row] += a->slope;
+        }
+    }
+    if (!eco_lu_factor(n, track->jacobian, track->pivots))
+        return INFINITY;
+    double trace = 0;
+    for (int j = 0; j < n; j++) {
+        eco_lu_solve(n, track->jacobian, track->pivots, false, columns + j * n);
+        trace += columns[j * n + j];
+    }
+    return trace < 0 ? -1 / trace : INFINITY;
+}
+
 static void normalise(const eco_track *track, eco_station station)
 {
     double sum = 0;
@@ -176,7 +211,8 @@ eco_arc eco_track_arc(const eco_track *track, eco_station from, eco_station to)
     const double square = along_chord(track, from.u, to.u, to.u, from.u);
     return (eco_arc){{from, to},
                      {square / along_chord(track, from.u, to.u, from.tangent, NULL),
-                      square / along_chord(track, from.u, to.u, to.tangent, NULL)}};
+                      square / along_chord(track, from.u, to.u, to.tangent, NULL)},
+                     from.tangent[track->n] * to.tangent[track->n] < 0};
 }
 
 void eco_track_interpolate(const eco_track *track, const eco_arc *arc, double theta, eco_station result)

@@ -29,6 +29,8 @@ typedef struct {
     double work;               /* so far, in the units of eco_spectrum.work */
     eco_path *path;
     double *scratch; /* four points */
+    double *jacobian, *jacobian_slope;
+    int *pivots;
 } eco_track;
 
 eco_status eco_track_init(eco_track *track, eco_pool *pool, eco_linearisation *linear, double lo, double hi,
@@ -53,6 +55,7 @@ bool eco_track_correct(eco_track *track, eco_station station, const double *acro
 typedef struct {
     eco_station ends[2];
     double lengths[2];
+    bool turns; /* the parameter rises at one end and falls at the other */
 } eco_arc;
 
 eco_arc eco_track_arc(const eco_track *track, eco_station from, eco_station to);
@@ -66,6 +69,9 @@ bool eco_track_passes(eco_track *track, const eco_trail *trail, const double *u)
 
 /* Sets the path's weights for steps from `u`. */
 void eco_track_weigh(eco_track *track, const double *u);
+
+/* The length along the tangent at which the Jacobian within the face is heading to be singular; or ∞. */
+double eco_track_clearance(eco_track *track, const double *u, const double *tangent);
 
 /* Copies where the path stands into a station. */
 void eco_track_keep(const eco_track *track, eco_station station);

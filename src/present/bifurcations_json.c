@@ -73,9 +73,10 @@ static json_t *branch_json(const eco_equilibrium_branch *branch, int n)
     for (int i = 0; i < n; i++)
         present = append(present, json_boolean(branch->present[i]));
     for (const eco_branch_point *at = branch->points; at < branch->points + branch->point_count; at++) {
-        json_t *object = json_pack("{so so ss si}", "value", eco_json_number(at->value), "state",
-                                   eco_json_numbers(at->state, n), "stability",
-                                   eco_stability_name(at->stability), "unstable_roots", at->unstable);
+        json_t *object = json_pack(
+            "{so so ss so}", "value", eco_json_number(at->value), "state", eco_json_numbers(at->state, n),
+            "stability", eco_stability_name(at->stability), "unstable_roots",
+            at->stability == ECO_STABILITY_UNKNOWN ? json_null() : json_integer(at->unstable));
         path = append(path, isnan(at->R0) ? object : with(object, "R0", eco_json_number(at->R0)));
     }
     return json_pack("{so so s[ss] so}", "name", eco_json_text(branch->name), "present", present, "ends",

@@ -1,6 +1,7 @@
 #include "present/bifurcation_diagram.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A table that would be longer keeps to its first rows and the points that matter most. */
 enum { MOST_ROWS = 40, MOST_INTERVALS = 8, MOST_COORDINATES = 6 };
@@ -39,30 +40,39 @@ static const char *vector_of(const writer *w, const double *values)
     return eco_text_string(&text);
 }
 
+/* Whether interval i is of this branch, and not just the mirror image of the one before. */
+static bool is_new_interval(const eco_bifurcations *result, int i, int branch)
+{
+    const eco_stable_interval *s = &result->stable[i];
+    return s->branch == branch && (i == 0 || s[-1].branch != branch ||
+                                   fabs(s->lo - s[-1].lo) + fabs(s->hi - s[-1].hi) > 1e-9 * (s->hi - s->lo));
+}
+
 static void state_stable_intervals(const writer *w)
 {
     const eco_bifurcations *result = w->result;
     for (int b = result->branch_count - 1; b >= 0; b--) {
         int total = 0, count = 0;
         for (int i = 0; i < result->stable_count; i++)
-            total += result->stable[i].branch == b;
+            total += is_new_interval(result, i, b);
         eco_text list = {.pool = w->pool};
         for (int i = 0; i < result->stable_count && count < MOST_INTERVALS; i++) {
-            const eco_stable_interval *s = &result->stable[i];
-            if (s->branch != b)
+            if (!is_new_interval(result, i, b))
                 continue;
             count++;
             eco_phrase_add(&list, "%s(%s, %s)",
                            count == 1       ? ""
                            : count == total ? " and "
                                             : ", ",
-                           value_of(w, s->lo), value_of(w, s->hi));
+                           value_of(w, result->stable[i].lo), value_of(w, result->stable[i].hi));
         }
         if (total > count)
             eco_phrase_add(&list, " and %d more intervals", total - count);
+        const char *name = result->branches[b].name; /* where no state is a population, it is "equilibrium" */
         if (total > 0)
-            eco_doc_finding(w->doc, "The equilibrium **%s** is stable for $%s$ in %s.",
-                            result->branches[b].name, w->parameter, eco_text_string(&list));
+            eco_doc_finding(w->doc, "The %s**%s** is stable for $%s$ in %s.",
+                            strstr(name, "equilibrium") ? "" : "equilibrium ", name, w->parameter,
+                            eco_text_string(&list));
     }
     if (result->stable_count == 0)
         eco_doc_finding(w->doc, "No %s was found for $%s$ from $%.6g$ to $%.6g$.",

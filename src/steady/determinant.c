@@ -111,6 +111,7 @@ double complex eco_determinant_drift(eco_determinant *f, double complex lambda)
     return trace;
 }
 
+/* The question is whether a root could reach the axis, so left of it an error weighs as it would there. */
 double eco_determinant_error(const eco_determinant *f, double complex lambda)
 {
     const eco_characteristic *block = &f->block;
@@ -118,7 +119,7 @@ double eco_determinant_error(const eco_determinant *f, double complex lambda)
     for (int i = 0, delay = 0; i < block->count; i++) {
         const eco_coefficient *a = &block->coefficients[i];
         if (a->delay != delay)
-            factor = exp(-creal(lambda) * block->delays[delay = a->delay]);
+            factor = exp(-fmax(0, creal(lambda)) * block->delays[delay = a->delay]);
         sum += eco_size(f->inverse[a->column * block->n + a->row]) * a->error * factor;
     }
     return sum;

@@ -1,6 +1,6 @@
 #include "steady/linearisation.h"
 
-#include "kernel/tape.h"
+#include "steady/limit.h"
 
 #include <float.h>
 #include <math.h>
@@ -13,6 +13,7 @@ static const double STATE_ROUNDING = 32 * DBL_EPSILON;
 typedef struct {
     eco_tape tape;
     double *registers, *outputs;
+    eco_leading_term *terms;
 } program;
 
 /* `first` gives rates | coefficients | delays, and `along` their slopes. forms[0] is B and forms[1] is C.
@@ -20,8 +21,8 @@ typedef struct {
 struct eco_derivative_tapes {
     program first, along, forms[2];
     double *states;
-    double *coarse, *fine; /* the outputs on the way to a limit */
-    double *errors;        /* one for each register of `first` */
+    double *limits; /* of the outputs, from two directions */
+    double *errors; /* one for each register of `first` */
     double complex *samples;
 };
 
@@ -31,6 +32,7 @@ static eco_status build_program(program *result, eco_pool *pool, const eco_graph
     ECO_TRY(eco_tape_build(&result->tape, pool, graph, roots, count, input_count, 0, error));
     result->registers = eco_tape_registers(&result->tape, pool);
     result->outputs = ECO_NEW(pool, double, count);
+    result->terms = ECO_NEW(pool, eco_leading_term, result->tape.register_count);
     return eco_pool_check(pool, error);
 }
 
@@ -135,8 +137,7 @@ static eco_status build(eco_linearisation *linear, eco_pool *pool, eco_pool *scr
     if (order >= 3)
         ECO_TRY(build_forms(linear, pool, scratch, graph, roots, error));
     tapes->states = ECO_NEW(pool, double, linear->n);
-    tapes->coarse = ECO_NEW(pool, double, count);
-    tapes->fine = ECO_NEW(pool, double, count);
+    tapes->limits = ECO_NEW(pool, double, 2 * count);
     tapes->errors = ECO_NEW(pool, double, tapes->first.tape.register_count);
     linear->rates = tapes->first.outputs;
     linear->rate_slopes = tapes->along.outputs;
@@ -169,42 +170,42 @@ eco_status eco_linearisation_create(eco_linearisation **result, eco_pool *pool, 
     return status;
 }
 
-/* Runs a program at the last point, with state i at tiny * ratio^(i mod 8) where it is zero. */
-static void run_near(const eco_linearisation *linear, program *code, double tiny, double ratio,
-                     double *outputs)
+/* The limits of the outputs as the states that are zero fall to zero, in the proportions ratio^(i mod 8). */
+static void approach(const eco_linearisation *linear, program *code, double ratio, double *limits)
 {
     const eco_model *model = linear->model;
+    eco_leading_term *states = code->terms + eco_state_input(model, 0);
+    for (int i = 0; i < code->tape.input_count; i++)
+        code->terms[i] = eco_leading_constant(code->registers[i]);
+    for (int i = 0; i < linear->n; i++)
+        if (linear->tapes->states[i] == 0)
+            states[i] = (eco_leading_term){pow(ratio, i % 8), 1};
+    for (int i = 0; i < model->lag_count; i++)
+        states[linear->n + i] = states[model->lags[i].state];
+    eco_tape_limits(&code->tape, code->terms, limits);
+}
+
+/* Runs a program at the last point. A formula such as that for the slope of x·x^0.5 is 0·∞ at x = 0; its
+ * limit serves, if that is the same from two directions. */
+static bool run(const eco_linearisation *linear, program *code)
+{
+    const eco_model *model = linear->model;
+    const int count = code->tape.output_count;
     double *states = code->registers + eco_state_input(model, 0);
-    memcpy(code->registers, linear->parameters, (size_t)model->parameter_count * sizeof(double));
-    for (int i = 0; i < linear->n; i++) {
-        const double x = linear->tapes->states[i];
-        states[i] = x != 0 || tiny == 0 ? x : tiny * pow(ratio, i % 8);
-    }
+    memcpy(code->registers, linear->parameters, (size_t)model->parameter_count * sizeof *states);
+    memcpy(states, linear->tapes->states, (size_t)linear->n * sizeof *states);
     for (int i = 0; i < model->lag_count; i++)
         states[linear->n + i] = states[model->lags[i].state];
     eco_tape_setup(&code->tape, code->registers);
-    eco_tape_run(&code->tape, code->registers, outputs);
-}
-
-/* A formula such as that for the slope of x·x^0.5 is 0·∞ at x = 0. It has a limit if two approaches, from
- * different directions and at very different distances, agree or both vanish. */
-static bool run(const eco_linearisation *linear, program *code)
-{
-    const int count = code->tape.output_count;
-    run_near(linear, code, 0, 1, code->outputs);
+    eco_tape_run(&code->tape, code->registers, code->outputs);
     if (eco_all_finite(count, code->outputs))
         return true;
-    double *coarse = linear->tapes->coarse, *fine = linear->tapes->fine;
-    run_near(linear, code, 1e-100, 1.37, coarse);
-    run_near(linear, code, 1e-150, 0.61, fine);
-    for (int i = 0; i < count; i++) {
-        if (isfinite(code->outputs[i]) || !isfinite(coarse[i]))
-            continue;
-        if (fabs(coarse[i] - fine[i]) <= 1e-8 * fabs(fine[i]))
-            code->outputs[i] = fine[i];
-        else if (fabs(fine[i]) <= 1e-2 * fabs(coarse[i]) && fabs(fine[i]) < 1e-8)
-            code->outputs[i] = 0;
-    }
+    double *one = linear->tapes->limits, *other = one + count;
+    approach(linear, code, 1.37, one);
+    approach(linear, code, 0.61, other);
+    for (int i = 0; i < count; i++)
+        if (!isfinite(code->outputs[i]) && fabs(one[i] - other[i]) <= 1e-12 * fabs(one[i]))
+            code->outputs[i] = one[i];
     return eco_all_finite(count, code->outputs);
 }
 

@@ -71,7 +71,9 @@ static bool measure(eco_determinant *f, eco_root *root)
 {
     const double bound = eco_characteristic_bound(&f->block, 0);
     double radius = RESOLUTION * (eco_size(root->value) + 1e-9 * fmin(bound, 1 / f->span)) + 1e-150;
-    for (int round = 0; round < 200; round++) {
+    /* Far to the left, terms that cancel from f can drown it in rounding everywhere. That is no root. */
+    const double widest = f->span > 0 ? 0.05 / f->span : 0.5 * bound + 1e-100;
+    while (radius <= widest) {
         const double complex arm = radius * CMPLX(0.8, 0.6);
         eco_sample sample;
         if (!eco_determinant_sample(f, root->value + arm, &sample))

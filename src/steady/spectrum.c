@@ -74,6 +74,7 @@ static bool cover(eco_root_search *search, double *line, double growth)
 {
     for (int attempt = 0; attempt < 5 && !eco_determinant_spent(&search->f); attempt++) {
         if (attempt > 0) {
+            search->count = 0; /* in case a root was kept twice */
             *line *= growth;
             eco_winding_survey(&search->winding, *line);
         }
@@ -190,7 +191,9 @@ static coverage search_with_delay(eco_root_search *search, const eco_spectrum_re
         line = -0.005 / span;
     eco_winding_survey(&search->winding, line);
     const double ceiling = search->winding.ceiling;
-    if (!affordable(search, 1e-4 * search->f.budget) || !cover(search, &line, 7)) {
+    /* Along a path there are many searches to pay for. */
+    const double samples = (request->count == 0 ? 3e-6 : 1e-4) * search->f.budget;
+    if (!affordable(search, samples) || !cover(search, &line, 7)) {
         guess_roots(search);
         return (coverage){INFINITY, ceiling};
     }

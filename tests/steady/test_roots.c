@@ -136,6 +136,13 @@ TEST(stiff_scales_keep_the_slow_roots)
     release(s);
 }
 
+TEST(a_vanishing_delayed_term_does_not_blur_a_fast_root)
+{
+    const solved s = solve_at("x' = x*(1 - x)*(50 - 2*x(t - 3))", (double[]){1}, 4);
+    check(s.roots->stability == ECO_STABLE && s.roots->roots[0].re == -48);
+    release(s);
+}
+
 TEST(too_many_roots_are_unconfirmed)
 {
     const solved s = solve_at("x' = -1e7*x - 2e7*x(t - 1)", ORIGIN, 4);
@@ -162,7 +169,7 @@ TEST(a_delay_may_be_zero_tiny_or_without_effect)
 
 TEST(a_limit_serves_where_the_derivative_has_one)
 {
-    solved s = solve_at("x' = 3*x*(1 - x^0.3)", ORIGIN, 1);
+    solved s = solve_at("x' = 3*x*(1 - x^0.003)", ORIGIN, 1);
     check_close(s.roots->roots[0].re, 3, 1e-14);
     release(s);
     s = solve_at("x' = x - x*y/(x + y)\ny' = x*y/(x + y) - y", ORIGIN, 1);
@@ -297,6 +304,7 @@ int main(void)
         cmocka_unit_test(roots_on_the_axis_are_not_stable),
         cmocka_unit_test(multiple_roots_are_repeated_and_accurate),
         cmocka_unit_test(stiff_scales_keep_the_slow_roots),
+        cmocka_unit_test(a_vanishing_delayed_term_does_not_blur_a_fast_root),
         cmocka_unit_test(too_many_roots_are_unconfirmed),
         cmocka_unit_test(a_delay_may_be_zero_tiny_or_without_effect),
         cmocka_unit_test(a_limit_serves_where_the_derivative_has_one),
