@@ -6,8 +6,9 @@
 
 enum {
     FIRST_CAPACITY = 16,
-    RING_BYTES = 1 << 21, /* at most, for one lane */
-    FIRST_FUEL = 16,      /* an early look lets the owner drop the floors of a start at zero */
+    REUSED_CAPACITY = 128, /* a longer ring than a run needs would crowd the cache */
+    RING_BYTES = 1 << 21,  /* at most, for one lane */
+    FIRST_FUEL = 16,       /* an early look lets the owner drop the floors of a start at zero */
     FUEL = 256,
     BREAKPOINT_LEVELS = 5, /* after so many delays, the jump is in a derivative that the method cannot see */
     EXTRA_BREAKPOINTS = 64 /* beyond the delays themselves; the error control meets the rest */
@@ -34,20 +35,27 @@ static double *following(const eco_batch *batch, int lane, double *piece)
     return piece == address(batch, ECO_ROW_RING_END, lane) ? batch->lanes[lane].ring : piece;
 }
 
-/* Gives the lane a new ring, with the head and all cursors at its start. The caller releases the old one. */
-static bool new_ring(eco_batch *batch, int lane, int capacity)
+static void rewind_ring(eco_batch *batch, int lane)
 {
     const eco_batch_shape *shape = &batch->program->shape;
-    double *ring = ECO_NEW(batch->pool, double, (size_t)capacity *shape->stride);
+    const eco_lane *own = &batch->lanes[lane];
+    set_address(batch, ECO_ROW_RING, lane, own->ring);
+    set_address(batch, ECO_ROW_HEAD, lane, own->ring);
+    set_address(batch, ECO_ROW_RING_END, lane, own->ring + (size_t)own->capacity * shape->stride);
+    for (int d = 0; d < shape->delays; d++)
+        set_address(batch, batch->at.cursor + d, lane, own->ring);
+}
+
+/* The caller releases the old ring. */
+static bool new_ring(eco_batch *batch, int lane, int capacity)
+{
+    double *ring =
+        eco_pool_alloc(batch->pool, (size_t)capacity * batch->program->shape.stride, sizeof(double));
     if (!ring)
         return false;
     batch->lanes[lane].ring = ring;
     batch->lanes[lane].capacity = capacity;
-    set_address(batch, ECO_ROW_RING, lane, ring);
-    set_address(batch, ECO_ROW_HEAD, lane, ring);
-    set_address(batch, ECO_ROW_RING_END, lane, ring + (size_t)capacity * shape->stride);
-    for (int d = 0; d < shape->delays; d++)
-        set_address(batch, batch->at.cursor + d, lane, ring);
+    rewind_ring(batch, lane);
     return true;
 }
 
@@ -68,14 +76,15 @@ eco_batch *eco_batch_create(eco_pool *pool, const eco_lane_program *program, dou
                          .turns_wanted = ECO_NEW(pool, uint32_t, shape->states),
                          .registers = eco_tape_registers(&program->tape, pool),
                          .rates = ECO_NEW(pool, double, shape->size)};
-    batch->set = (eco_lane_set){.shape = shape,
-                                .rows = ECO_NEW(pool, double, (size_t)batch->at.count *ECO_LANES),
-                                .registers = eco_lanes_registers(&program->tape, pool),
-                                .fields = ECO_NEW(pool, double, shape->stride *ECO_LANES),
-                                .tape = &program->tape,
-                                .rtol = rtol,
-                                .turns_wanted = batch->turns_wanted,
-                                .turned = ECO_NEW(pool, uint32_t, shape->states)};
+    batch->set = (eco_lane_set){
+        .shape = shape,
+        .rows = ECO_NEW(pool, double, (size_t)batch->at.count *ECO_LANES),
+        .registers = eco_lanes_registers(&program->tape, pool),
+        .scratch = ECO_NEW(pool, double, (shape->stride + ECO_PAST_TIMES * shape->lags) * ECO_PIECE_GROUP),
+        .tape = &program->tape,
+        .rtol = rtol,
+        .turns_wanted = batch->turns_wanted,
+        .turned = ECO_NEW(pool, uint32_t, shape->states)};
     for (int lane = 0; lane < ECO_LANES && !eco_pool_failed(pool); lane++) {
         batch->lanes[lane].breakpoints = ECO_NEW(pool, double, shape->delays + EXTRA_BREAKPOINTS);
         new_ring(batch, lane, 2);
@@ -90,10 +99,13 @@ static bool load_past(eco_batch *batch, int lane, const eco_entry *entry, double
     const eco_batch_shape *shape = &batch->program->shape;
     const int capacity = past->count + FIRST_CAPACITY;
     double *old = batch->lanes[lane].ring;
-    if (past->count == 0 || capacity > most_pieces(batch) || !new_ring(batch, lane, capacity))
+    const bool serves =
+        batch->lanes[lane].capacity >= capacity && batch->lanes[lane].capacity <= REUSED_CAPACITY;
+    if (past->count == 0 || capacity > most_pieces(batch) || !(serves || new_ring(batch, lane, capacity)))
         return false;
-    eco_pool_release(batch->pool, old);
-    double *ring = batch->lanes[lane].ring;
+    eco_pool_release(batch->pool, serves ? NULL : old);
+    rewind_ring(batch, lane);
+    double *ring = memset(batch->lanes[lane].ring, 0, sizeof(double) * (past->count + 1) * shape->stride);
     ring[ECO_PIECE_START] = past->pieces[ECO_PIECE_START] - span;
     ring[ECO_PIECE_INVERSE] = 1 / span;
     for (int k = 0; k < past->kept; k++)
@@ -103,7 +115,8 @@ static bool load_past(eco_batch *batch, int lane, const eco_entry *entry, double
         if (p > 0)
             memcpy(piece, past->pieces + (size_t)(p - 1) * past->width, past->width * sizeof(double));
         for (int k = past->kept; k < shape->kept; k++)
-            piece[ECO_PIECE_HEAD + ECO_PIECE_TERMS * k] = entry->tangent[shape->kept_component[k] - shape->states];
+            piece[ECO_PIECE_HEAD + ECO_PIECE_TERMS * k] =
+                entry->tangent[shape->kept_component[k] - shape->states];
     }
     set_address(batch, ECO_ROW_HEAD, lane, ring + (size_t)(past->count + 1) * shape->stride);
     return true;
@@ -245,7 +258,8 @@ void eco_batch_pack(eco_batch *batch)
         swap_columns(set->rows, batch->at.count, hole, last);
         swap_columns(set->registers, batch->program->tape.register_count, hole, last);
         for (int i = 0; i < batch->program->shape.states; i++)
-            batch->turns_wanted[i] = (batch->turns_wanted[i] & ~(1u << hole)) | (batch->turns_wanted[i] >> last & 1) << hole;
+            batch->turns_wanted[i] =
+                (batch->turns_wanted[i] & ~(1u << hole)) | (batch->turns_wanted[i] >> last & 1) << hole;
         set->active ^= 1u << hole | 1u << last;
     }
 }
@@ -254,15 +268,17 @@ void eco_batch_aim(eco_batch *batch, int lane, double target)
 {
     eco_lane *own = &batch->lanes[lane];
     own->target = target;
-    CELL(ECO_ROW_STOP) =
-        own->next_breakpoint < own->breakpoint_count ? fmin(target, own->breakpoints[own->next_breakpoint]) : target;
+    CELL(ECO_ROW_STOP) = own->next_breakpoint < own->breakpoint_count
+                             ? fmin(target, own->breakpoints[own->next_breakpoint])
+                             : target;
 }
 
 bool eco_batch_arrived(eco_batch *batch, int lane)
 {
     eco_lane *own = &batch->lanes[lane];
     const int first = own->next_breakpoint;
-    while (own->next_breakpoint < own->breakpoint_count && own->breakpoints[own->next_breakpoint] <= CELL(ECO_ROW_TIME))
+    while (own->next_breakpoint < own->breakpoint_count &&
+           own->breakpoints[own->next_breakpoint] <= CELL(ECO_ROW_TIME))
         own->next_breakpoint++;
     if (own->next_breakpoint > first) {
         restart_slope(batch, lane);
@@ -326,7 +342,8 @@ bool eco_batch_widen(eco_batch *batch, int lane)
 {
     const eco_batch_shape *shape = &batch->program->shape;
     const eco_lane old = batch->lanes[lane];
-    const ptrdiff_t doubles = (ptrdiff_t)old.capacity * shape->stride, split = oldest_piece(batch, lane) - old.ring;
+    const ptrdiff_t doubles = (ptrdiff_t)old.capacity * shape->stride,
+                    split = oldest_piece(batch, lane) - old.ring;
     const int wanted = old.capacity + old.capacity / 2, most = most_pieces(batch);
     for (int d = 0; d < shape->delays; d++)
         set_address(batch, batch->at.ahead + d, lane, address(batch, batch->at.cursor + d, lane));

@@ -30,6 +30,7 @@ enum {
     ECO_ROW_LONGEST,   /* the shortest delay, which no step exceeds */
     ECO_ROW_STOP,      /* a time to land on exactly */
     ECO_ROW_FUEL,      /* attempts left until the lane is due */
+    ECO_ROW_WATCHED,   /* 1 if turning points and crossings matter now, else 0 */
     ECO_ROW_LOG_ERROR, /* of the last accepted step */
     ECO_ROW_REACH,     /* the greatest size of the tangent since it was reset */
     ECO_ROW_RING,      /* addresses: the lane's ring of pieces, its end, and the free piece */
@@ -80,7 +81,7 @@ typedef struct {
     const eco_batch_shape *shape;
     double *rows;
     double *registers; /* of the tape, over lanes */
-    double *fields;    /* scratch: one row for each double of a piece */
+    double *scratch;   /* a vector for each double of a piece, and for each lag at each time */
     const void *tape;  /* an eco_tape, which native code does without */
     double rtol;
     uint32_t active;

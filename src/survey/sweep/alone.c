@@ -40,13 +40,6 @@ static eco_status choose_solver(lone_run *run, bool tangent, eco_error *error)
     return ECO_OK;
 }
 
-/* The solver measures and rescales its tangent at the end of a stretch, so give it a very short one. */
-static eco_status renew_tangent(lone_run *run, eco_error *error)
-{
-    const double t = eco_solver_time(run->solver), hop = 1e-6 * (t - eco_solver_step_start(run->solver));
-    return eco_solver_grow(run->solver, fmin(t + hop, run->trial->stop), &run->growth, NULL, error);
-}
-
 static void reset_extremes(lone_run *run)
 {
     const size_t bytes = run->worker->plan->model->state_count * sizeof(double);
@@ -69,7 +62,7 @@ static eco_status start(lone_run *run, eco_error *error)
     run->steps = 0;
     ECO_TRY(eco_solver_start(run->solver, &settings, error));
     if (trial->tangent)
-        ECO_TRY(renew_tangent(run, error));
+        ECO_TRY(eco_solver_renew(run->solver, &run->growth, error));
     reset_extremes(run);
     return ECO_OK;
 }
@@ -119,7 +112,7 @@ static eco_status step(lone_run *run, eco_error *error)
     if (sectioned >= 0 && before < trial->section.level && state[sectioned] >= trial->section.level)
         report_crossing(run, before);
     if (++run->steps % STEPS_PER_RENEWAL == 0 && trial->tangent) {
-        ECO_TRY(renew_tangent(run, error));
+        ECO_TRY(eco_solver_renew(run->solver, &run->growth, error));
         run->log_reach = fmax(run->log_reach, run->growth);
     }
     return ECO_OK;

@@ -80,8 +80,9 @@ static void instruct(eco_batch *batch, int lane, const eco_trial *trial)
         *eco_batch_cell(batch, batch->at.floor + i, lane) =
             eco_trial_floor(trial, i, *eco_batch_cell(batch, batch->at.state + i, lane));
         batch->turns_wanted[i] &= ~(1u << lane);
-        batch->turns_wanted[i] |= (uint32_t)(sectioned || (trial->peaks && trial->window >= 0)) << lane;
+        batch->turns_wanted[i] |= (uint32_t)(sectioned || trial->peaks) << lane;
     }
+    *eco_batch_cell(batch, ECO_ROW_WATCHED, lane) = trial->window >= 0;
     eco_batch_aim(batch, lane, trial->stop);
 }
 
