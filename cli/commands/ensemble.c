@@ -7,7 +7,7 @@ static const cli_option options[] = {
     {"--to", "T", "the end time", false},
     {"--paths", "N", "how many paths to run (default 1000)", false},
     {"--dt", "H", "the step (default: one whose estimated bias is below 1%)", false},
-    {"--every", "DT", "the time between rows (default: 100 to 250 rows)", false},
+    {"--every", "DT", "the time between rows (default: 500 to 1250 rows)", false},
     {"--seed", "S", "a whole number that fixes the noise (default 1)", false},
     {"--method", "NAME", "euler (the default) or milstein", false},
     {"--quantiles", "P,P", "which quantiles to give (default 0.05,0.25,0.5,0.75,0.95)", false},

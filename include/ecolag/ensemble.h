@@ -14,7 +14,7 @@ typedef struct {
     int64_t paths;
     uint64_t seed;
     double to;    /* the end time */
-    double every; /* the time between rows; 0: a round number that gives 100 to 250 of them */
+    double every; /* the time between rows; 0: a round number that gives 500 to 1250 of them */
     double dt;    /* the step, shortened where it does not divide `every`; 0: one with a bias below 1% */
     eco_ensemble_method method;
     double quantiles[ECO_ENSEMBLE_MAX_QUANTILES]; /* probabilities, rising */

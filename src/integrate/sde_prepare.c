@@ -30,7 +30,10 @@ static eco_status place_lags(eco_sde *sde, double *reach, eco_error *error)
     const eco_model *model = sde->scheme->model;
     double rows = 0;
     for (int i = 0; i < model->lag_count; i++) {
-        const double delay = sde->scheme->delays[model->lags[i].delay], ratio = delay / sde->settings.h;
+        const double delay = sde->scheme->delays[model->lags[i].delay];
+        /* A constant history is the same however far beyond the run a delay reaches. */
+        const bool constant = model->states[model->lags[i].state].history == ECO_NO_NODE;
+        const double ratio = fmin(delay / sde->settings.h, constant ? (double)sde->settings.steps : INFINITY);
         const double steps = fabs(ratio - round(ratio)) <= WHOLE_TOLERANCE * ratio ? round(ratio) : ratio;
         const int ring = ring_of(sde, model->lags[i].state);
         const double added = fmax(0, ceil(steps) + 1 - sde->rings[ring].length);

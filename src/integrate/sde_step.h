@@ -11,7 +11,8 @@
 #else
 #define UNROLLED
 #endif
-#define EACH_VECTOR(v, count) _Pragma("GCC unroll 4") for (int v = 0; v < (count); v++)
+/* A loop over v. */
+#define EACH_VECTOR(count) _Pragma("GCC unroll 4") for (int v = 0; v < (count); v++)
 
 /* Records the states in their rings, and finds the two rows between which each lag lies. */
 ECO_INLINE void visit_rings(const eco_sde_lanes *lanes, eco_sde_shape shape,
@@ -22,7 +23,7 @@ ECO_INLINE void visit_rings(const eco_sde_lanes *lanes, eco_sde_shape shape,
         const eco_sde_ring ring = lanes->rings[i];
         const eco_vec *state = (const eco_vec *)lanes->variables + (int64_t)ring.state * ECO_VECTORS;
         eco_vec *head = (eco_vec *)lanes->past + (int64_t)(ring.first_row + lanes->heads[i]) * ECO_VECTORS;
-        EACH_VECTOR(v, ECO_VECTORS)
+        EACH_VECTOR(ECO_VECTORS)
         head[v] = state[v];
     }
     UNROLLED
@@ -43,11 +44,11 @@ ECO_INLINE void load_inputs(const eco_sde_lanes *lanes, eco_sde_shape shape, con
 {
     const eco_vec *variables = (const eco_vec *)lanes->variables + first;
     const eco_vec time = eco_vec_of((double)lanes->step * lanes->h);
-    EACH_VECTOR(v, count)
+    EACH_VECTOR(count)
     *moving++ = time;
     UNROLLED
     for (int i = 0; i < shape.variables; i++) {
-        EACH_VECTOR(v, count)
+        EACH_VECTOR(count)
         *moving++ = variables[i * ECO_VECTORS + v];
     }
     UNROLLED
@@ -55,7 +56,7 @@ ECO_INLINE void load_inputs(const eco_sde_lanes *lanes, eco_sde_shape shape, con
         const eco_vec *newer = (const eco_vec *)brackets[i].newer + first;
         const eco_vec *older = (const eco_vec *)brackets[i].older + first;
         const double beyond = lanes->lags[i].beyond;
-        EACH_VECTOR(v, count)
+        EACH_VECTOR(count)
         {
             *moving = newer[v];
             if (lanes->interpolates)
@@ -65,7 +66,7 @@ ECO_INLINE void load_inputs(const eco_sde_lanes *lanes, eco_sde_shape shape, con
     }
     UNROLLED
     for (int i = 0; i < shape.normals; i++) {
-        EACH_VECTOR(v, count)
+        EACH_VECTOR(count)
         *moving++ = normals[i * ECO_VECTORS + first + v];
     }
 }
@@ -125,7 +126,7 @@ ECO_INLINE uint32_t take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, c
     ECO_ISA_NAME(eco_lanes_execute)(tape, tape->setup_count, tape->instruction_count, (double *)registers);
     for (int i = 0; i < shape.variables; i++) {
         const eco_vec *next = registers + tape->outputs[i] * ECO_VECTORS;
-        EACH_VECTOR(v, ECO_VECTORS)
+        EACH_VECTOR(ECO_VECTORS)
         ((eco_vec *)lanes->variables)[i * ECO_VECTORS + v] = next[v];
     }
     uint32_t alarms = 0;

@@ -15,14 +15,14 @@ static void describe_failures(eco_document *doc, const eco_ensemble *e)
                             state->lo == 0 && isinf(state->hi) ? "becomes negative" : "leaves its range",
                             (double)event->paths, paths, event->earliest);
     }
-    const eco_ensemble_event *failures[] = {&e->blow_up, &e->undefined};
+    const eco_ensemble_event failures[] = {e->blow_up, e->undefined};
     for (int i = 0; i < ECO_COUNT(failures); i++)
-        if (failures[i]->paths > 0)
+        if (failures[i].paths > 0)
             eco_doc_warning(doc,
                             "%.0f of %.0f paths %s, the first at $t = %.4g$. The statistics are over those "
                             "that remain.",
-                            (double)failures[i]->paths, paths, i == 0 ? "blow up" : "become undefined (NaN)",
-                            failures[i]->earliest);
+                            (double)failures[i].paths, paths, i == 0 ? "blow up" : "become undefined (NaN)",
+                            failures[i].earliest);
 }
 
 static void describe_verdict(eco_document *doc, const eco_ensemble *e)
@@ -34,9 +34,9 @@ static void describe_verdict(eco_document *doc, const eco_ensemble *e)
         const eco_ensemble_event *event = &e->columns[i].extinction;
         watched = e->columns[i].extinct ? i : watched;
         if (event->paths > 0 && lost++ < MOST_NAMED)
-            eco_phrase_add(&fates, "%s$%s$ %sin %.3g%% (median time $%.3g$)", lost > 1 ? ", " : "",
-                           e->model->states[i].id.tex, lost > 1 ? "" : "dies out ", 100 * event->probability,
-                           event->median_time);
+            eco_phrase_add(&fates, "%s$%s$ %sin %.3g%% (below $%.3g$, median time $%.3g$)",
+                           lost > 1 ? ", " : "", e->model->states[i].id.tex, lost > 1 ? "" : "dies out ",
+                           100 * event->probability, e->columns[i].level, event->median_time);
     }
     if (lost > MOST_NAMED)
         eco_phrase_add(&fates, ", and %d more in some", lost - MOST_NAMED);

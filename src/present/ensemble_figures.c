@@ -42,6 +42,21 @@ static eco_points over_time(const eco_ensemble *e, const double *values)
     return eco_xy(e->row_count, e->times, values);
 }
 
+/* One path on its way to blowing up takes the mean along, and would flatten the bands. */
+static void frame_bands(eco_panel *panel, const eco_ensemble *e, const eco_ensemble_column *column)
+{
+    double lo = INFINITY, hi = -INFINITY, least_mean = INFINITY, greatest_mean = -INFINITY;
+    for (int row = 0; row < e->row_count; row++) {
+        lo = fmin(lo, column->quantiles[0][row]);
+        hi = fmax(hi, column->quantiles[e->options.quantile_count - 1][row]);
+        least_mean = fmin(least_mean, column->mean[row]);
+        greatest_mean = fmax(greatest_mean, column->mean[row]);
+    }
+    const double height = hi - lo;
+    if (height > 0 && (least_mean < lo - height || greatest_mean > hi + height))
+        eco_panel_limits(panel, ECO_Y, lo - height / 10, hi + height / 10);
+}
+
 /* The quantiles pair up from the outside in; one left over is a line. */
 static void draw_fan(eco_document *doc, const eco_ensemble *e)
 {
@@ -54,6 +69,8 @@ static void draw_fan(eco_document *doc, const eco_ensemble *e)
     for (int i = 0; i < shown_columns(e); i++) {
         const eco_ensemble_column *column = &e->columns[i];
         eco_panel *panel = column_panel(doc, figure, e, i);
+        if (bands > 0)
+            frame_bands(panel, e, column);
         for (int k = 0; k < bands; k++) {
             const double strength = 0.2 + 0.3 * k / fmax(1, bands - 1);
             eco_plot_band(panel, over_time(e, column->quantiles[k]), column->quantiles[count - 1 - k],

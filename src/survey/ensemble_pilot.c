@@ -102,10 +102,12 @@ static double state_bias(const pilot *coarse, const pilot *fine, int state, doub
 static eco_status compare(eco_ensemble_step_check *check, const eco_sde *sde, eco_pool *pool,
                           const eco_context *context, eco_error *error)
 {
-    const int64_t steps = sde->settings.steps < MOST_STEPS ? sde->settings.steps : MOST_STEPS;
+    const int64_t whole = sde->settings.steps - (sde->settings.last_h != sde->settings.h);
+    const int64_t steps = whole < MOST_STEPS ? whole : MOST_STEPS;
     pilot coarse = {.sde = *sde}, fine;
     eco_sde_settings halved = sde->settings;
     halved.last_h = halved.h /= 2;
+    halved.steps *= 2;
     if (eco_sde_prepare(&fine.sde, pool, sde->scheme, &halved, NULL) != ECO_OK) {
         check->bias = NAN; /* the halved step's past does not fit */
         return eco_pool_check(pool, error);

@@ -13,7 +13,8 @@ static const double MAX_HELD = 2.5e8;  /* 2 GB, in the smallest group */
 static const double MAX_NUMBERS = 5e7, MAX_STEPS = 1e12, MAX_PATHS = 1e12;
 
 static const double WHOLE_TOLERANCE = 1e-9;
-static const double DEFAULT_LEVEL = 1e-6;
+static const double DEFAULT_LEVEL = 1e-6; /* of extinction, relative to the start */
+static const double FEWEST_ROWS = 500;    /* by default: enough for a smooth figure */
 
 /* A chosen step starts at 2000 steps, and shrinks until the bias is below 1% or there are a million. */
 static const double FIRST_STEPS = 2000, MOST_CHOSEN_STEPS = 1e6, AIMED_BIAS = 0.01;
@@ -98,7 +99,7 @@ static eco_status settle_grid(eco_ensemble_plan *plan, eco_pool *pool, double as
 {
     eco_ensemble_options *o = &plan->options;
     dt = fmin(dt, o->to);
-    o->every = asked_every > 0 ? asked_every : dt * whole_above(round_down(o->to / 100) / dt);
+    o->every = asked_every > 0 ? asked_every : dt * whole_above(round_down(o->to / FEWEST_ROWS) / dt);
     const bool one_interval = o->every >= o->to;
     o->every = fmin(o->every, o->to);
     const double per_row = whole_above(o->every / dt), intervals = whole_above(o->to / o->every);

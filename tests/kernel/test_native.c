@@ -189,7 +189,10 @@ TEST(the_home_folder_serves_if_there_is_one)
     check(test_run("mkdir 'a b;$(c)'").status == 0);
     setenv("HOME", test_path("a b;$(c)"), 1);
     check(answer(5, true) == 5);
-    check(test_run("ls a*/.cache/ecolag/kernel-*.so").status == 0);
+    check(test_run("ls a*/.cache/ecolag/kernel-*.so && chmod 500 a*/.cache/ecolag").status == 0);
+    check(answer(5, false) == 5); /* a read-only cache still serves what it has */
+    check(geteuid() == 0 || answer(9, true) == -1);
+    check(test_run("chmod 700 a*/.cache/ecolag").status == 0);
 }
 
 TEST(the_cache_stays_small_and_spares_other_files)

@@ -123,6 +123,8 @@ TEST(histories_and_delays_below_the_step_are_followed)
         run("x' = x(t - 1) \n noise x = 1e-9 \n history x = cos(t) \n x(0) = 2", settings(1, 1, 0.0003));
     check_near(e->columns[0].mean[1], 2 + sin(1), 2e-4);
     check(isnan(e->columns[0].sd[1]));
+    e = run("x' = x(t - 1e9) \n noise x = 1e-20 \n x(0) = 2", settings(1, 1, 0.001));
+    check_near(e->columns[0].mean[1], 4, 1e-12);
     /* Euler's step with the lag 0.4 of a step back: x ← x - h (0.6 x + 0.4 x before). */
     e = run("x' = -x(t - 0.04) \n noise x = 1e-20 \n x(0) = 1 \n past = x(t - 0.04) + t \n output past",
             settings(3, 0.2, 0.1));
@@ -286,7 +288,7 @@ TEST(bad_input_is_refused_with_its_cause)
     check_refused(text, settings(1, NAN, 0.1), "end time");
     check_refused(text, settings(1, 1, -1), "step must be positive");
     check_refused(text, settings(1, 1, 1e-300), "steps for each path");
-    check_refused(text, settings(1, 1, 1e-6), "take a longer step");
+    check_refused(text, settings(1, 2, 1e-6), "take a longer step");
     eco_ensemble_options options = settings(1, 1, 0.1);
     options.every = 1e-9;
     check_refused(text, options, "more time between rows");
