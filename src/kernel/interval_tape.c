@@ -119,6 +119,11 @@ static bool project(eco_interval_tape *tape, eco_instruction step, eco_interval 
     case ECO_OP_EXP: return confine(tape, step.a, eco_interval_log(z));
     case ECO_OP_LOG: return confine(tape, step.a, eco_interval_exp(z));
     case ECO_OP_SQRT: return confine(tape, step.a, eco_interval_powi(z, 2));
+    case ECO_OP_TANH: {
+        const eco_interval odds =
+            eco_interval_div(eco_interval_add(eco_point(1), z), eco_interval_sub(eco_point(1), z));
+        return confine(tape, step.a, eco_interval_mul(eco_point(0.5), eco_interval_log(odds)));
+    }
     case ECO_OP_ABS: return confine_either(tape, step.a, z, eco_interval_neg(z));
     case ECO_OP_POWI: {
         const eco_interval right = root(z, eco_point(step.c));

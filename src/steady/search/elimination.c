@@ -1,8 +1,8 @@
 /* Deriving consequences: sums of rates in which transfers cancel, and the elimination of one variable after
  * another by pseudo-remainders (Wu 1984), which ends in a polynomial of one state. Every step keeps all
  * solutions, so running out of budget loses strength and never soundness. */
-#include "steady/faces.h"
 #include "steady/search/consequences.h"
+#include "steady/search/ratios.h"
 
 #include <limits.h>
 #include <string.h>
@@ -14,7 +14,8 @@ typedef enum { KIND_STATE, KIND_ALGEBRAIC, KIND_FUNCTION, KIND_CONSTANT } variab
 
 typedef struct {
     eco_consequences *known;
-    eco_expansion expansion; /* its roots: the rates, then the equations */
+    eco_expansion expansion; /* its roots: the n rates, then the equations and identities */
+    int root_count;
     eco_ring *ring;
     variable_kind *kinds;
     int *state_of;  /* of a variable, or -1 */
@@ -215,12 +216,11 @@ static int first_with(const eliminator *e, int variable)
 /* Eliminates all it can but `target`; with `functions`, also terms such as exp(-x), as if they were free. */
 static void eliminate(eliminator *e, int target, bool functions)
 {
-    const int n = e->known->system->n;
     e->count = e->divisor_count = 0;
-    for (int i = 0; i < n + e->ring->variables; i++)
-        include(e, eco_polynomial_primitive(e->ring,
-                                            i < n ? e->expansion.roots[n + i] : e->expansion.relations[i - n],
-                                            e->known->nonzero));
+    for (int i = e->known->system->n; i < e->root_count; i++)
+        include(e, eco_polynomial_primitive(e->ring, e->expansion.roots[i], e->known->nonzero));
+    for (int v = 0; v < e->ring->variables; v++)
+        include(e, eco_polynomial_primitive(e->ring, e->expansion.relations[v], e->known->nonzero));
     int member = 0, v = 0;
     while (e->ring->work < e->ring->most_work && choose_pivot(e, target, functions, &member, &v)) {
         eco_polynomial *pivot = e->set[member];
@@ -264,7 +264,7 @@ static bool describe_variables(eliminator *e)
     e->kinds = ECO_NEW(known->pool, variable_kind, count);
     e->state_of = ECO_NEW(known->pool, int, count);
     e->positive = ECO_NEW(known->pool, bool, count);
-    e->set = ECO_NEW(known->pool, eco_polynomial *, system->n + count + 1);
+    e->set = ECO_NEW(known->pool, eco_polynomial *, e->root_count + count + 1);
     e->box = ECO_NEW(known->pool, eco_interval, system->n);
     known->values = ECO_NEW(known->pool, eco_interval, count);
     known->nonzero = ECO_NEW(known->pool, bool, count);
@@ -285,14 +285,11 @@ static bool describe_variables(eliminator *e)
             e->kinds[v] = KIND_CONSTANT;
         else if (term.op != ECO_OP_INPUT)
             e->kinds[v] = e->expansion.relations[v] ? KIND_ALGEBRAIC : KIND_FUNCTION;
-        known->nonzero[v] = term.op == ECO_OP_DIV || term.op == ECO_OP_EXP ||
-                            !eco_interval_holds(known->values[v], 0) ||
-                            (term.op == ECO_OP_INPUT && eco_is_population(model, e->state_of[v]));
-        if (term.op == ECO_OP_POW || term.op == ECO_OP_SQRT) {
-            const eco_term base = system->graph->terms[term.a];
-            known->nonzero[v] |= base.op == ECO_OP_INPUT && base.index >= first &&
-                                 eco_is_population(model, base.index - first);
-        }
+        known->nonzero[v] =
+            term.op == ECO_OP_DIV || term.op == ECO_OP_EXP || !eco_interval_holds(known->values[v], 0) ||
+            eco_is_population_node(system->steady->model, system->graph, e->expansion.variables[v]);
+        if (term.op == ECO_OP_POW || term.op == ECO_OP_SQRT)
+            known->nonzero[v] |= eco_is_population_node(system->steady->model, system->graph, term.a);
         e->positive[v] = known->nonzero[v] && known->values[v].lo >= 0;
     }
     return true;
@@ -308,8 +305,8 @@ static void derive(eliminator *e)
         has_functions |= e->kinds[v] == KIND_FUNCTION;
         keep(e, e->expansion.relations[v]);
     }
-    for (int i = 0; i < n; i++)
-        keep(e, e->expansion.roots[n + i]);
+    for (int i = n; i < e->root_count; i++)
+        keep(e, e->expansion.roots[i]);
     cancel_transfers(e);
     settle(e);
     for (int v = -1; v < e->ring->variables; v++)
@@ -322,6 +319,29 @@ static void derive(eliminator *e)
             settle(e);
             first = false;
         }
+}
+
+/* Ties each real power of a population to the population, so that the two can be compared at 0 and infinity:
+ * x = x^p x^(1-p), or x^p = x x^(p-1). */
+static void add_power_identities(eliminator *e, eco_node **roots)
+{
+    const eco_equations *system = e->known->system;
+    eco_graph *graph = system->graph;
+    const int nodes = graph->count, first = eco_state_input(system->steady->model, 0);
+    const bool *used = eco_graph_reach(e->known->pool, graph, *roots, system->n);
+    for (eco_node power = 0; used && power < nodes; power++) {
+        const eco_term term = graph->terms[power];
+        if (!used[power] || term.op != ECO_OP_POW ||
+            !eco_is_population_node(system->steady->model, system->graph, term.a) ||
+            eco_graph_depends(graph, term.b, first, INT_MAX))
+            continue;
+        const bool steep = eco_interval_value(graph, term.b, system->steady->parameters, NULL).lo > 1;
+        const eco_node gap = eco_sub(graph, steep ? term.b : ECO_ONE, steep ? ECO_ONE : term.b);
+        const eco_node product =
+            eco_mul(graph, steep ? term.a : power, eco_binary(graph, ECO_OP_POW, term.a, gap));
+        const eco_node identity = eco_sub(graph, steep ? power : term.a, product);
+        (void)ECO_PUSH(e->known->pool, *roots, e->root_count, identity);
+    }
 }
 
 eco_consequences *eco_consequences_derive(eco_pool *pool, eco_equations *system, int64_t most_work)
@@ -339,7 +359,9 @@ eco_consequences *eco_consequences_derive(eco_pool *pool, eco_equations *system,
     }
     for (int i = 0; i < first; i++)
         fixed[i] = system->steady->parameters[i].lo;
-    if (!eco_expand(&e.expansion, system->graph, roots, 2 * n, fixed, first, most_work))
+    e.root_count = 2 * n;
+    add_power_identities(&e, &roots);
+    if (!eco_expand(&e.expansion, system->graph, roots, e.root_count, fixed, first, most_work))
         return NULL;
     e.ring = e.expansion.ring;
     if (e.ring->variables <= MOST_VARIABLES && describe_variables(&e))

@@ -2,6 +2,7 @@
 
 #include "base/linear.h"
 #include "steady/faces.h"
+#include "steady/search/ratios.h"
 
 #include <string.h>
 
@@ -167,6 +168,8 @@ void eco_equations_begin(eco_equations *system)
     system->steady->work += (int64_t)COST_OF_NODE * system->steady->graph->count +
                             (int64_t)system->values.tape.instruction_count * system->unknown_count;
     set_parameters(system, &system->values);
+    if (system->has_ratios)
+        set_parameters(system, &system->ratios);
     if (system->registers)
         begin_slopes(system);
     eco_equations_domain(system, system->scratch);
@@ -202,14 +205,32 @@ bool eco_equations_residuals(eco_equations *system, const double *point, bool pr
     return continuous;
 }
 
+static bool narrow(eco_equations *system, eco_interval_tape *tape, eco_interval *box)
+{
+    run(system, tape, box);
+    system->steady->work += 2 * cost_of_run(&tape->tape);
+    if (!eco_interval_tape_narrow(tape, NULL))
+        return false;
+    memcpy(box, tape->registers + first_state(system), (size_t)system->n * sizeof *box);
+    return true;
+}
+
 bool eco_equations_narrow(eco_equations *system, eco_interval *box)
 {
-    run(system, &system->values, box);
-    system->steady->work += 2 * cost_of_run(&system->values.tape);
-    if (!eco_interval_tape_narrow(&system->values, NULL))
-        return false;
-    memcpy(box, system->values.registers + first_state(system), (size_t)system->n * sizeof *box);
-    return true;
+    return narrow(system, &system->values, box);
+}
+
+bool eco_equations_narrow_ratios(eco_equations *system, eco_interval *box)
+{
+    eco_node *roots = system->ratios.registers ? NULL : ECO_NEW(system->pool, eco_node, system->n);
+    if (roots) {
+        eco_saturate_ratios(system->steady->model, system->graph, system->equations, system->n, roots);
+        system->has_ratios = build_tape(system, &system->ratios, roots, system->n, NULL) == ECO_OK &&
+                             memcmp(roots, system->equations, (size_t)system->n * sizeof *roots) != 0;
+        if (system->has_ratios)
+            set_parameters(system, &system->ratios);
+    }
+    return !system->has_ratios || narrow(system, &system->ratios, box);
 }
 
 bool eco_equations_slopes(eco_equations *system, const eco_interval *box, int count, eco_interval *slopes)
@@ -223,7 +244,7 @@ bool eco_equations_slopes(eco_equations *system, const eco_interval *box, int co
             return false;
         for (int j = 0; j < m; j++) {
             slopes[i * m + j] = system->slopes.registers[outputs[system->n * (j + 1) + system->rows[i]]];
-            if (!eco_interval_bounded(slopes[i * m + j]))
+            if (eco_interval_empty(slopes[i * m + j]))
                 return false;
         }
     }

@@ -26,6 +26,8 @@ typedef struct {
     int *rows, row_count; /* the equations that do not vanish all over the face, for these parameters */
 
     eco_interval_tape values; /* of the equations */
+    eco_interval_tape ratios; /* the same with saturating terms rewritten; built when first needed */
+    bool has_ratios;
     eco_interval_tape slopes; /* the equations and then their gradients; built when first needed */
     double *registers;        /* of `slopes`, in doubles */
     eco_precise *precise;
@@ -54,7 +56,10 @@ bool eco_equations_residuals(eco_equations *system, const double *point, bool pr
 /* One pass of constraint propagation. False if the box holds no solution. */
 bool eco_equations_narrow(eco_equations *system, eco_interval *box);
 
-/* Encloses the gradients of the first `count` rows. False unless they are continuous with bounded slopes. */
+/* The same in the form of steady/search/ratios.h, which is sharper on wide boxes. */
+bool eco_equations_narrow_ratios(eco_equations *system, eco_interval *box);
+
+/* Encloses the gradients of the first `count` rows. False unless the rows are continuous. */
 bool eco_equations_slopes(eco_equations *system, const eco_interval *box, int count, eco_interval *slopes);
 
 /* The first `count` rows and their gradients in doubles. False unless all are finite. */

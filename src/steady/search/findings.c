@@ -91,9 +91,6 @@ static bool meets(eco_search *search, const eco_interval *box, const eco_equilib
 
 bool eco_is_accounted_for(eco_search *search, const eco_interval *box)
 {
-    for (int i = 0; i < search->whole->n; i++)
-        if (!eco_interval_bounded(box[i]))
-            return false;
     search->whole->steady->work += search->result->count / 2;
     for (int k = 0; k < search->result->count; k++) {
         const eco_equilibrium *known = &search->result->equilibria[k];

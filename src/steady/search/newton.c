@@ -82,6 +82,8 @@ static bool precondition(eco_equations *system, eco_newton *w, const eco_interva
         return false;
     system->steady->work += (int64_t)m * m * m / 3 + 6 * m * m;
     for (int k = 0; k < m * m; k++) {
+        if (!eco_interval_bounded(w->matrix[k]))
+            return false;
         w->middle[k] = eco_interval_middle(w->matrix[k]);
         w->radius[k] = fmax(w->matrix[k].hi - w->middle[k], w->middle[k] - w->matrix[k].lo) +
                        rounding * fabs(w->middle[k]);
@@ -172,6 +174,7 @@ static eco_interval solve_within(eco_interval old, eco_interval product, eco_int
 bool eco_newton_narrow(eco_equations *system, eco_interval *box, bool *unique)
 {
     eco_newton *w = workspace(system);
+    const bool doubles_failed = *unique;
     *unique = false;
     if (!w || !precondition(system, w, box))
         return true;
@@ -179,7 +182,8 @@ bool eco_newton_narrow(eco_equations *system, eco_interval *box, bool *unique)
     *unique = is_regular(w);
     for (int i = 0; i < system->n; i++)
         w->point[i] = eco_interval_centre(box[i]);
-    if (!eco_equations_residuals(system, w->point, !*unique && is_narrow(system, box, NARROW), w->residuals))
+    const bool precisely = (doubles_failed || !*unique) && is_narrow(system, box, NARROW);
+    if (!eco_equations_residuals(system, w->point, precisely, w->residuals))
         return true;
     enclose_step(w);
     for (int j = 0; j < m; j++)
@@ -199,6 +203,29 @@ bool eco_newton_narrow(eco_equations *system, eco_interval *box, bool *unique)
             return false;
     }
     return true;
+}
+
+bool eco_slopes_exclude(eco_equations *system, const eco_interval *box)
+{
+    eco_newton *w = workspace(system);
+    if (!w || !eco_equations_slopes(system, box, w->m, w->matrix))
+        return false;
+    for (int i = 0; i < system->n; i++) {
+        const double corner = isinf(box[i].lo) ? box[i].hi : box[i].lo;
+        w->point[i] = eco_interval_bounded(box[i]) || isinf(corner) ? eco_interval_centre(box[i]) : corner;
+    }
+    eco_equations_residuals(system, w->point, false, w->residuals);
+    for (int i = 0; i < w->m; i++) {
+        eco_interval value = w->residuals[i];
+        for (int j = 0; j < w->m; j++) {
+            const int state = system->unknowns[j];
+            const eco_interval offset = eco_interval_sub(box[state], eco_point(w->point[state]));
+            value = eco_interval_add(value, eco_interval_mul(w->matrix[i * w->m + j], offset));
+        }
+        if (value.lo > 0 || value.hi < 0)
+            return true;
+    }
+    return false;
 }
 
 /* Newton's method in doubles, until its steps no longer matter or no longer shrink. */

@@ -8,8 +8,13 @@
 /* Whether the box is proved to hold at most one solution. */
 bool eco_newton_unique(eco_equations *system, const eco_interval *box);
 
-/* Narrows a box by one Gauss-Seidel sweep; false if it holds no solution. `unique` is as above. */
+/* Narrows a box by one Gauss-Seidel sweep; false if it holds no solution. `unique` is as above. If that
+ * comes in true, doubles have failed to tell the root, and a narrow box gets precise residuals. */
 bool eco_newton_narrow(eco_equations *system, eco_interval *box, bool *unique);
+
+/* For a box that reaches infinity, where slopes are unbounded but may keep their sign: whether the mean value
+ * theorem, from its finite corner, shows that some row has no zero. */
+bool eco_slopes_exclude(eco_equations *system, const eco_interval *box);
 
 /* Moves `point` to a solution nearby, and proves by Krawczyk's test that `enclosure` holds exactly one.
  * With `precisely`, or where doubles do not suffice, the residuals have many more digits. */

@@ -20,6 +20,9 @@ enum {
 /* Narrowing goes on while it takes off this much; a relative width this small is not cut. */
 static const double WORTHWHILE = 0.2, FINEST = 64 * DBL_EPSILON;
 
+/* Beyond this, a box that narrowing cannot decide is left open. */
+static const double FARTHEST = 1e80;
+
 /* Each cut towards 0 or infinity makes the next less urgent by this factor. */
 static const double PATIENCE = 0.7;
 
@@ -111,17 +114,22 @@ static bool decide(subdivision *s)
             return true;
         if (has_shrunk(s) && pass % 3 < 2)
             continue;
+        if (!eco_equations_narrow_ratios(s->face, s->box) || !is_on_face(s))
+            return true;
         if (s->consequences && (!eco_consequences_narrow(s->consequences, s->box) || !is_on_face(s)))
             return true;
-        bool unique;
+        bool unique = tried_capture;
         if (!eco_newton_narrow(s->face, s->box, &unique) || !is_on_face(s))
             return true;
         if (unique && !tried_capture && capture(s))
             return true;
-        tried_capture |= unique;
-        if (!has_shrunk(s))
+        if (!has_shrunk(s) && (tried_capture || !unique))
             break;
+        tried_capture |= unique;
     }
+    for (int i = 0; i < s->n; i++)
+        if (!eco_interval_bounded(s->box[i]))
+            return eco_slopes_exclude(s->face, s->box);
     return eco_is_accounted_for(s->search, s->box);
 }
 
@@ -178,7 +186,7 @@ static void cut(subdivision *s)
     for (int j = 0; j < s->face->unknown_count; j++) {
         const int i = s->face->unknowns[j];
         const double need = urgency(s->box[i], s->cuts[i]);
-        if (need == 0 && !eco_interval_bounded(s->box[i])) {
+        if (!eco_interval_bounded(s->box[i]) ? need == 0 : fmax(s->box[i].lo, -s->box[i].hi) > FARTHEST) {
             eco_record_open(s->search, s->box, "unbounded");
             return;
         }
@@ -220,6 +228,10 @@ static eco_status examine(subdivision *s, int64_t most_boxes, int64_t work_limit
 static void probe_waiting(subdivision *s, int64_t work_limit)
 {
     const int waiting = s->tail - s->head, count = waiting < MOST_PROBES ? waiting : MOST_PROBES;
+    if (waiting > 0 && !s->continuum) {
+        eco_equations_domain(s->face, s->box);
+        probe(s, s->box);
+    }
     for (int k = 0; k < count && !s->continuum && s->face->steady->work <= work_limit; k++)
         probe(s, s->queue + (size_t)(s->head + k * waiting / count) * (size_t)s->n);
 }
@@ -233,10 +245,12 @@ static eco_status subdivide(subdivision *s, int64_t work_limit, eco_error *error
     ECO_TRY(examine(s, PLAIN_BOXES, *work + share / 8, error));
     if (s->head < s->tail && s->face->row_count < s->face->unknown_count)
         probe_waiting(s, work_limit);
-    if (s->head < s->tail && !s->continuum && s->search->result->open_count == open_before) {
+    if ((s->head < s->tail || s->search->result->open_count > open_before) && !s->continuum) {
         s->consequences = eco_consequences_derive(s->pool, s->face, (work_limit - *work) / 2);
-        if (s->consequences)
+        if (s->consequences) {
+            s->search->result->open_count = open_before;
             restart(s);
+        }
     }
     ECO_TRY(examine(s, BOXES_TO_PROBE, *work + (work_limit - *work) / 4, error));
     probe_waiting(s, *work + share / 8);
