@@ -32,7 +32,8 @@ static const char *const eco_page_style[] = {
     "th,td{padding:.28rem .65rem;text-align:left;vertical-align:baseline}",
     "th{font-weight:normal;border-bottom:1px solid var(--ink);vertical-align:bottom}",
     "tbody tr:nth-child(even){background:#f7f8fa}",
-    ".number{text-align:right}.number,.short{white-space:nowrap}.prose{min-width:13rem}",
+    ".number{text-align:right}th.number{text-align:center}.number,.short{white-space:nowrap}.prose{min-width:"
+    "13rem}",
     ".caption,figcaption{font-size:1rem;color:var(--soft)}.caption{margin-bottom:-.6rem}",
     "figure{margin:1.6rem 0}figure svg{display:block;max-width:100%;height:auto;margin:0 auto .4rem}",
     ".files{white-space:nowrap;font-size:.85rem}.files a{margin-left:.45rem}",

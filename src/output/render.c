@@ -21,15 +21,38 @@ static cairo_status_t add_bytes(void *text, const unsigned char *bytes, unsigned
     return CAIRO_STATUS_SUCCESS;
 }
 
-static cairo_surface_t *create_surface(const eco_plate *plate, eco_image_format format, eco_text *bytes)
+eco_press eco_press_open(void)
 {
+    return (eco_press){eco_typesetter_create(), eco_pool_create(), NULL};
+}
+
+void eco_press_close(const eco_press *press)
+{
+    eco_typesetter_free(press->typesetter);
+    eco_pool_free(press->pool);
+}
+
+static cairo_surface_t *create_image(const eco_plate *plate, eco_press *press)
+{
+    enum { USUAL_PIXELS = 1 << 22 }; /* room that is never touched costs nothing */
     const double scale = DOTS_PER_INCH / 72;
-    if (format == ECO_PNG) {
-        cairo_surface_t *image = cairo_image_surface_create(
-            CAIRO_FORMAT_RGB24, (int)ceil(plate->width * scale), (int)ceil(plate->height * scale));
-        cairo_surface_set_device_scale(image, scale, scale);
-        return image;
-    }
+    const int width = (int)ceil(plate->width * scale), height = (int)ceil(plate->height * scale);
+    const size_t count = (size_t)width * height;
+    if (!eco_pool_reserve(press->pool, &press->pixels, count > USUAL_PIXELS ? count : USUAL_PIXELS,
+                          sizeof *press->pixels))
+        return NULL;
+    cairo_surface_t *image =
+        cairo_image_surface_create_for_data((unsigned char *)press->pixels, CAIRO_FORMAT_RGB24, width, height,
+                                            width * (int)sizeof *press->pixels);
+    cairo_surface_set_device_scale(image, scale, scale);
+    return image;
+}
+
+static cairo_surface_t *create_surface(const eco_plate *plate, eco_press *press, eco_image_format format,
+                                       eco_text *bytes)
+{
+    if (format == ECO_PNG)
+        return create_image(plate, press);
     if (format == ECO_PDF)
         return cairo_pdf_surface_create_for_stream(add_bytes, bytes, plate->width, plate->height);
     cairo_surface_t *surface =
@@ -38,13 +61,16 @@ static cairo_surface_t *create_surface(const eco_plate *plate, eco_image_format 
     return surface;
 }
 
-static eco_status draw(eco_text *bytes, eco_canvas canvas, const eco_figure *figure, eco_image_format format,
-                       eco_error *error)
+static eco_status draw(eco_text *bytes, eco_pool *scratch, eco_press *press, const eco_figure *figure,
+                       eco_image_format format, eco_error *error)
 {
+    eco_canvas canvas = {NULL, scratch, press->typesetter};
     eco_plate plate;
     if (!eco_plate_lay_out(&plate, &canvas, figure))
         return eco_no_memory(error);
-    cairo_surface_t *surface = create_surface(&plate, format, bytes);
+    cairo_surface_t *surface = create_surface(&plate, press, format, bytes);
+    if (!surface)
+        return eco_no_memory(error);
     canvas.cr = cairo_create(surface);
     eco_set_colour(canvas.cr, ECO_WHITE, 1);
     cairo_paint(canvas.cr);
@@ -62,14 +88,13 @@ static eco_status draw(eco_text *bytes, eco_canvas canvas, const eco_figure *fig
                                                           : eco_no_memory(error);
 }
 
-eco_status eco_figure_render(eco_text *bytes, eco_pool *pool, eco_typesetter *typesetter,
-                             const eco_figure *figure, eco_image_format format, eco_error *error)
+eco_status eco_figure_render(eco_text *bytes, eco_pool *pool, eco_press *press, const eco_figure *figure,
+                             eco_image_format format, eco_error *error)
 {
     *bytes = (eco_text){.pool = pool};
     eco_pool *scratch = eco_pool_create();
     const eco_status status =
-        typesetter ? draw(bytes, (eco_canvas){NULL, scratch, typesetter}, figure, format, error)
-                   : eco_no_memory(error);
+        press->typesetter ? draw(bytes, scratch, press, figure, format, error) : eco_no_memory(error);
     eco_pool_free(scratch);
     return status;
 }
@@ -90,11 +115,11 @@ typedef struct {
     eco_pool *pool;
 } job;
 
-static eco_status run_job(job *j, eco_typesetter *typesetter, const char *prefix, eco_error *error)
+static eco_status run_job(job *j, eco_press *press, const char *prefix, eco_error *error)
 {
     eco_text bytes;
     j->pool = eco_pool_create();
-    ECO_TRY(eco_figure_render(&bytes, j->pool, typesetter, j->figure, j->format, error));
+    ECO_TRY(eco_figure_render(&bytes, j->pool, press, j->figure, j->format, error));
     if (j->drawing)
         *j->drawing = bytes.data;
     if (!j->saved)
@@ -115,17 +140,17 @@ static eco_status run_jobs(job *jobs, int count, const char *prefix, const eco_c
     eco_status status = ECO_OK;
 #pragma omp parallel num_threads(wanted < MOST_THREADS ? wanted : MOST_THREADS)
     {
-        eco_typesetter *typesetter = eco_typesetter_create();
+        eco_press press = eco_press_open();
 #pragma omp for schedule(dynamic) nowait
         for (int i = 0; i < count; i++) {
             eco_error own;
             eco_status outcome = eco_check_stop(context, &own);
-            outcome = outcome == ECO_OK ? run_job(&jobs[i], typesetter, prefix, &own) : outcome;
+            outcome = outcome == ECO_OK ? run_job(&jobs[i], &press, prefix, &own) : outcome;
 #pragma omp critical(eco_render)
             if (outcome != ECO_OK && status == ECO_OK)
                 status = eco_fail(error, outcome, "%s", own.message);
         }
-        eco_typesetter_free(typesetter);
+        eco_press_close(&press);
     }
     return status;
 }

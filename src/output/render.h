@@ -9,9 +9,19 @@ typedef enum { ECO_SVG, ECO_PDF, ECO_PNG, ECO_IMAGE_FORMATS } eco_image_format;
 
 const char *eco_image_ending(eco_image_format format);
 
+/* What one thread keeps from figure to figure, as fonts are slow to load and fresh memory to touch. */
+typedef struct {
+    eco_typesetter *typesetter;
+    eco_pool *pool;
+    uint32_t *pixels;
+} eco_press;
+
+eco_press eco_press_open(void);
+void eco_press_close(const eco_press *press);
+
 /* The bytes of one figure in one format, in `pool`. */
-eco_status eco_figure_render(eco_text *bytes, eco_pool *pool, eco_typesetter *typesetter,
-                             const eco_figure *figure, eco_image_format format, eco_error *error);
+eco_status eco_figure_render(eco_text *bytes, eco_pool *pool, eco_press *press, const eco_figure *figure,
+                             eco_image_format format, eco_error *error);
 
 eco_status eco_bytes_save(const eco_text *bytes, const char *path, eco_error *error);
 

@@ -50,10 +50,10 @@ static eco_status save_figure(const eco_document *doc, eco_pool *pool, const cha
     const eco_figure *figure = NULL;
     ECO_TRY(find_figure(doc, pool, name, &figure, error));
     eco_text bytes;
-    eco_typesetter *typesetter = eco_typesetter_create();
+    eco_press press = eco_press_open();
     const eco_status status =
-        eco_figure_render(&bytes, pool, typesetter, figure, (eco_image_format)target_of(path), error);
-    eco_typesetter_free(typesetter);
+        eco_figure_render(&bytes, pool, &press, figure, (eco_image_format)target_of(path), error);
+    eco_press_close(&press);
     return status == ECO_OK ? eco_bytes_save(&bytes, path, error) : status;
 }
 

@@ -138,7 +138,7 @@ static void write_row(page *p, const eco_table_layout *table, int row, int first
         for (int c = 0; c < end; c = c ? c + 1 : first) {
             const char *line = take_line(p->pool, &rest[c], widths[c] > 0 ? widths[c] : 1);
             const int spare = widths[c] > eco_columns(line) ? widths[c] - eco_columns(line) : 0;
-            const int padding = table->padding[row * table->column_count + c];
+            const int padding = row ? table->padding[row * table->column_count + c] : (spare + 1) / 2;
             const int before = table->columns[c].numeric && spare > padding ? spare - padding : 0;
             eco_text_format(&p->out, "%*s%s%*s", COLUMN_GAP + before, "", line, spare - before, "");
             more |= *rest[c] != '\0';

@@ -102,9 +102,11 @@ static double interest(const eco_report *report, const eco_regime *regime, const
             fresh &= !(shown && same_kind(other->outcomes, regime->outcomes, report->model->state_count));
         }
     const eco_span *span = &sweep->options.vary[0];
-    return regime->outcomes->attractor == ECO_ATTRACTOR_UNDECIDED
-               ? 0
-               : fresh + (regime->hi - regime->lo) / (span->hi - span->lo);
+    const double share = (regime->hi - regime->lo) / (span->hi - span->lo);
+    if (regime->outcomes->attractor ==
+        ECO_ATTRACTOR_UNDECIDED) /* a narrow one is only slow, beside a border */
+        return share > 0.1 ? share : 0;
+    return fresh + share;
 }
 
 int eco_report_choose_samples(const eco_report *report, double *values, int most)

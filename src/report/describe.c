@@ -1,14 +1,45 @@
 /* The report as a document: the parts' own sections, under a list of their findings. */
 #include "output/blocks.h"
+#include "output/scene.h"
 #include "report/report.h"
 
 #include <string.h>
+
+static eco_block *figure_named(const eco_document *doc, const char *name)
+{
+    for (eco_block *block = doc->blocks; block < doc->blocks + doc->block_count; block++)
+        if (block->figure && strcmp(block->figure->name, name) == 0)
+            return block;
+    return NULL;
+}
+
+static void remove_block(eco_document *doc, eco_block *block)
+{
+    if (block)
+        memmove(block, block + 1, (size_t)(doc->blocks + --doc->block_count - block) * sizeof *block);
+}
+
+/* The diagram with the cycles takes the place of the one without; the time series show the profiles. */
+static eco_status describe_cycles(eco_document *doc, const eco_report *report, eco_error *error)
+{
+    ECO_TRY(eco_cycles_describe(doc, report->cycles, error));
+    eco_block *plain = figure_named(doc, "bifurcations"), *joined = figure_named(doc, "cycles");
+    if (plain && joined) {
+        joined->figure->name = plain->figure->name;
+        *plain = *joined;
+        remove_block(doc, joined);
+    }
+    remove_block(doc, figure_named(doc, "profiles"));
+    return ECO_OK;
+}
 
 static eco_status describe_part(eco_document *doc, const eco_report *report, eco_part part, eco_error *error)
 {
     switch (part) {
     case ECO_PART_EQUILIBRIA: return eco_equilibria_describe(doc, report->equilibria, error);
     case ECO_PART_BIFURCATIONS: return eco_bifurcations_describe(doc, report->bifurcations, error);
+    case ECO_PART_THRESHOLDS: return eco_thresholds_describe(doc, report->thresholds, error);
+    case ECO_PART_CYCLES: return describe_cycles(doc, report, error);
     case ECO_PART_SWEEP: return eco_sweep_describe(doc, report->sweep, error);
     case ECO_PART_SOLUTIONS:
         eco_solutions_describe(doc, report->model, report->solutions, report->solution_count);
@@ -55,14 +86,33 @@ static eco_status describe_sections(sections *body, const eco_report *report, ec
     return eco_doc_check(doc, error);
 }
 
-static void lift(eco_document *doc, const sections *body, eco_part part, eco_block_kind kind,
-                 eco_block_kind as)
+/* Whether a part's conclusion would only repeat those of the parts before it. */
+static bool repeats(const eco_report *report, eco_part part)
 {
-    for (int i = body->starts[part], depth = 0; i < body->starts[part + 1]; i++) {
+    if (part == ECO_PART_LYAPUNOV)
+        return report->lyapunov && report->solution_count > 0 &&
+               report->lyapunov->behaviour != ECO_LYAPUNOV_CHAOTIC;
+    if (part != ECO_PART_SWEEP || !report->sweep || !report->cycles)
+        return false;
+    const int *tally = report->sweep->tally;
+    return report->cycles->finished && tally[ECO_ATTRACTOR_QUASIPERIODIC] + tally[ECO_ATTRACTOR_CHAOTIC] +
+                                               tally[ECO_ATTRACTOR_UNBOUNDED] ==
+                                           0;
+}
+
+/* Copies a part's findings as items, or its warnings under its title. */
+static void lift(eco_document *doc, const sections *body, const eco_report *report, eco_part part,
+                 eco_block_kind kind)
+{
+    for (int i = body->starts[part], depth = 0; i < body->starts[part + 1] && !repeats(report, part); i++) {
         const eco_block *block = &body->doc->blocks[i];
         depth += (block->kind == ECO_BLOCK_BEGIN_DETAILS) - (block->kind == ECO_BLOCK_END_DETAILS);
-        if (block->kind == kind && depth == 0)
-            eco_doc_add(doc, (eco_block){.kind = as, .text = block->text});
+        if (block->kind != kind || depth > 0)
+            continue;
+        if (kind == ECO_BLOCK_FINDING)
+            eco_doc_item(doc, "%s", block->text);
+        else
+            eco_doc_warning(doc, "**%s.** %s", eco_part_title(part), block->text);
     }
 }
 
@@ -101,19 +151,19 @@ static void add_findings(eco_document *doc, const sections *body, const eco_repo
     else
         eco_doc_paragraph(doc, "With the file's values:");
     for (int i = 0; i < ECO_COUNT(standing); i++)
-        lift(doc, body, standing[i], ECO_BLOCK_FINDING, ECO_BLOCK_ITEM);
+        lift(doc, body, report, standing[i], ECO_BLOCK_FINDING);
     const eco_span *span = report->options.vary;
     if (body->starts[ECO_PART_SOLUTIONS] > body->starts[ECO_PART_BIFURCATIONS])
         eco_doc_paragraph(doc, "As %s goes from %g to %g:",
                           eco_report_varied(doc->pool, report->model, span->name), span->lo, span->hi);
     for (eco_part part = ECO_PART_BIFURCATIONS; part <= ECO_PART_SWEEP; part++)
-        lift(doc, body, part, ECO_BLOCK_FINDING, ECO_BLOCK_ITEM);
+        lift(doc, body, report, part, ECO_BLOCK_FINDING);
     for (eco_part part = 0; eco_part_name(part); part++) {
         const char *reason;
         if (eco_report_outcome(report, part, &reason) == ECO_PART_FAILED)
             eco_doc_warning(doc, "**%s** failed, and is left out: %s.", eco_part_title(part),
                             eco_printable(doc->pool, reason));
-        lift(doc, body, part, ECO_BLOCK_WARNING, ECO_BLOCK_WARNING);
+        lift(doc, body, report, part, ECO_BLOCK_WARNING);
     }
     add_hints(doc, report);
 }

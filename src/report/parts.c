@@ -6,9 +6,9 @@
 
 /* Budgets at effort 1, for a model of the usual size. Each comes to a few tenths of a second at most. */
 enum {
-    SWEEP_VALUES = 161,
-    SWEEP_STEPS = 8000,
-    SOLUTION_STEPS = 40000,
+    SWEEP_VALUES = 121,
+    SWEEP_STEPS = 60000,
+    SOLUTION_STEPS = 60000,
     LYAPUNOV_STEPS = 30000,
     ENSEMBLE_PATHS = 200
 };
@@ -94,6 +94,16 @@ static eco_status find_equilibria(eco_report *report, eco_part_record *record, e
     return ECO_OK;
 }
 
+static eco_status find_thresholds(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_thresholds_options options = eco_thresholds_defaults();
+    options.effort = effort_of(report, record, 1);
+    options.equilibria = report->equilibria;
+    ECO_TRY(eco_thresholds_find(&report->thresholds, report->model, &options, &record->context, error));
+    mark_incomplete(record, !report->thresholds->complete, "there may be other equilibria");
+    return ECO_OK;
+}
+
 static eco_span range_of(const eco_report *report, int which)
 {
     eco_span span = report->options.vary[which];
@@ -111,6 +121,18 @@ static eco_status find_bifurcations(eco_report *report, eco_part_record *record,
     return ECO_OK;
 }
 
+static eco_status find_cycles(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_cycles_options options = eco_cycles_defaults();
+    options.vary = range_of(report, 0);
+    options.effort = effort_of(report, record, ECO_CYCLES_QUICK_EFFORT);
+    options.tolerance = 1e-5; /* the budget then reaches further along the branches */
+    options.bifurcations = report->bifurcations;
+    ECO_TRY(eco_cycles_find(&report->cycles, report->model, &options, &record->context, error));
+    mark_incomplete(record, !report->cycles->finished, "not every branch was followed to its ends");
+    return ECO_OK;
+}
+
 static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_error *error)
 {
     eco_sweep_options options = eco_sweep_defaults();
@@ -118,6 +140,7 @@ static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_er
     options.vary[0].count = options.vary[0].count > 0 ? options.vary[0].count : SWEEP_VALUES;
     options.vary_count = 1;
     options.measures |= ECO_MEASURE_PEAKS;
+    options.rtol = ECO_REPORT_RTOL;
     options.step_budget = steps_for(report, SWEEP_STEPS);
     record->budget = eco_pool_format(record->pool, "%d values, %lld steps each", options.vary[0].count,
                                      (long long)options.step_budget);
@@ -146,10 +169,19 @@ static eco_status find_solutions(eco_report *report, eco_part_record *record, ec
     return report->solution_count > 0 ? eco_check_stop(&record->context, error) : status;
 }
 
+static const eco_solution *own_solution(const eco_report *report)
+{
+    return report->solution_count > 0 && !report->solutions[0].name ? report->solutions : NULL;
+}
+
 static eco_status find_lyapunov(eco_report *report, eco_part_record *record, eco_error *error)
 {
     eco_lyapunov_options options = eco_lyapunov_defaults();
-    options.count = 1;
+    const eco_solution *own = own_solution(report);
+    /* Unless the solution comes to rest, a second exponent tells a cycle from a torus. */
+    const bool rests = own && own->outcome.attractor == ECO_ATTRACTOR_EQUILIBRIUM;
+    options.count = rests || (report->model->state_count == 1 && !(own && own->lag > 0)) ? 1 : 2;
+    options.rtol = ECO_REPORT_RTOL;
     options.max_steps = steps_for(report, LYAPUNOV_STEPS);
     record->budget = eco_pool_format(record->pool, "%lld steps", (long long)options.max_steps);
     ECO_TRY(
@@ -160,8 +192,7 @@ static eco_status find_lyapunov(eco_report *report, eco_part_record *record, eco
 
 static eco_status find_ensemble(eco_report *report, eco_part_record *record, eco_error *error)
 {
-    const eco_solution *own =
-        report->solution_count > 0 && !report->solutions[0].name ? report->solutions : NULL;
+    const eco_solution *own = own_solution(report);
     eco_ensemble_options options = eco_ensemble_defaults();
     options.paths = (int64_t)fmax(ENSEMBLE_PATHS * report->options.effort, 16);
     options.to = eco_model_default(report->model, "to");
@@ -180,6 +211,8 @@ static eco_status find(eco_report *report, eco_part part, eco_error *error)
     switch (part) {
     case ECO_PART_EQUILIBRIA: return find_equilibria(report, record, error);
     case ECO_PART_BIFURCATIONS: return find_bifurcations(report, record, error);
+    case ECO_PART_THRESHOLDS: return find_thresholds(report, record, error);
+    case ECO_PART_CYCLES: return find_cycles(report, record, error);
     case ECO_PART_SWEEP: return find_sweep(report, record, error);
     case ECO_PART_SOLUTIONS: return find_solutions(report, record, error);
     case ECO_PART_LYAPUNOV: return find_lyapunov(report, record, error);

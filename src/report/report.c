@@ -6,15 +6,15 @@
 
 static const double LEAST_EFFORT = 1e-3, MOST_EFFORT = 1e4;
 
-enum { MOST_WARNINGS = 5, MOST_SWEEP_VALUES = 100000, LONGEST_CHAIN = 4, END = -1 };
+enum { MOST_WARNINGS = 5, MOST_SWEEP_VALUES = 100000, LONGEST_CHAIN = 5, END = -1 };
 
 /* Each part needs at most those before it in its chain. The chains that tend to be long come first. */
-static const int chains[][LONGEST_CHAIN] = {{ECO_PART_SWEEP, ECO_PART_SOLUTIONS, ECO_PART_ENSEMBLE, END},
-                                            {ECO_PART_BIFURCATIONS, ECO_PART_CYCLES, END},
-                                            {ECO_PART_CURVES, END},
-                                            {ECO_PART_PROOFS, END},
-                                            {ECO_PART_THRESHOLDS, END},
-                                            {ECO_PART_LYAPUNOV, END}};
+static const int chains[][LONGEST_CHAIN] = {
+    {ECO_PART_SWEEP, ECO_PART_SOLUTIONS, ECO_PART_LYAPUNOV, ECO_PART_ENSEMBLE, END},
+    {ECO_PART_BIFURCATIONS, ECO_PART_CYCLES, END},
+    {ECO_PART_CURVES, END},
+    {ECO_PART_PROOFS, END},
+    {ECO_PART_THRESHOLDS, END}};
 
 eco_report_options eco_report_defaults(void)
 {
@@ -139,7 +139,9 @@ void eco_report_free(eco_report *report)
     eco_ensemble_free(report->ensemble);
     eco_lyapunov_free(report->lyapunov);
     eco_sweep_free(report->sweep);
+    eco_cycles_free(report->cycles);
     eco_bifurcations_free(report->bifurcations);
+    eco_thresholds_free(report->thresholds);
     eco_equilibria_free(report->equilibria);
     eco_model_free(report->started);
     eco_pool_free(report->pool);

@@ -3,11 +3,13 @@
 #define ECO_REPORT_REPORT_H
 
 #include "ecolag/bifurcations.h"
+#include "ecolag/cycles.h"
 #include "ecolag/ensemble.h"
 #include "ecolag/equilibria.h"
 #include "ecolag/lyapunov.h"
 #include "ecolag/report.h"
 #include "ecolag/sweep.h"
+#include "ecolag/thresholds.h"
 #include "output/document.h"
 #include "report/solution.h"
 
@@ -34,7 +36,9 @@ struct eco_report {
 
     /* NULL where a part gave nothing. */
     eco_equilibria *equilibria;
+    eco_thresholds *thresholds;
     eco_bifurcations *bifurcations;
+    eco_cycles *cycles;
     eco_sweep *sweep;
     eco_solution solutions[ECO_MOST_SOLUTIONS]; /* the model's own first, then one for each regime */
     int solution_count;

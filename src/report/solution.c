@@ -5,12 +5,11 @@
 
 #include <math.h>
 
-static const double TOLERANCE = 1e-6;
 static const double ARRIVED = 0.01; /* of a state's whole excursion: nearer than the eye can tell */
 
 enum { ROWS_PER_STEP = 3, MOST_STEPS = 20000, FEWEST_STEPS = 200 };
 /* In oscillations: as many as a time series can show apart, the fewest worth showing, and a late stretch. */
-enum { MOST_EARLY = 60, FEWEST_EARLY = 6, LATE_PERIODS = 3, LATE_IRREGULAR = 20 };
+enum { MOST_EARLY = 72, FEWEST_EARLY = 6, LATE_PERIODS = 3, LATE_IRREGULAR = 20 };
 
 static bool moves(const eco_outcome *outcome, int state)
 {
@@ -33,6 +32,7 @@ static eco_status classify(eco_solution *s, double *end, eco_pool *pool, const e
 {
     eco_sweep_options options = eco_sweep_defaults();
     options.step_budget = step_budget;
+    options.rtol = ECO_REPORT_RTOL;
     options.regimes = false;
     eco_sweep *sweep;
     ECO_TRY(eco_sweep_find(&sweep, model, &options, context, error));
@@ -67,7 +67,8 @@ static eco_status record(eco_solution *s, eco_pool *pool, eco_pool *scratch, con
     double *states = ECO_NEW(scratch, double, model->state_count);
     ECO_TRY(eco_system_create(&system, scratch, model, 0, error));
     ECO_TRY(eco_solver_create(&solver, scratch, system, error));
-    ECO_TRY(eco_solver_start(solver, &(eco_run){.rtol = TOLERANCE, .max_step = end / FEWEST_STEPS}, error));
+    ECO_TRY(
+        eco_solver_start(solver, &(eco_run){.rtol = ECO_REPORT_RTOL, .max_step = end / FEWEST_STEPS}, error));
     bool room = add_row(s, pool, solver, 0, states);
     for (int step = 0; room && step < MOST_STEPS && eco_solver_time(solver) < end; step++) {
         ECO_TRY(eco_check_stop(context, error));
@@ -139,7 +140,9 @@ static void choose_stretches(eco_solution *s)
         shown = fmax(arrival_time(s) + LATE_PERIODS * period, FEWEST_EARLY * period);
         s->late_start = row_at(s, end - LATE_PERIODS * period);
     }
-    const int readable = peak_row(s, MOST_EARLY), wanted = row_at(s, shown);
+    /* Beside a late stretch the early one has half the width. */
+    const bool rests = s->outcome.attractor == ECO_ATTRACTOR_EQUILIBRIUM;
+    const int readable = peak_row(s, rests ? MOST_EARLY : MOST_EARLY / 3), wanted = row_at(s, shown);
     s->early_end = wanted < readable ? wanted : readable;
 }
 

@@ -7,6 +7,9 @@
 
 enum { ECO_SHOWN_STATES = 6 };
 
+/* Of a step: ample for figures and for five digits of a period. */
+#define ECO_REPORT_RTOL 1e-6
+
 typedef struct {
     const char *name; /* of the quantity that was set to `value`, or NULL for the model as it stands */
     double value;

@@ -76,7 +76,7 @@ static void draw_portrait(const artist *a, eco_panel *panel, const double *const
     if (!irregular) {
         eco_plot_line(panel, stretch(columns, 0, s->early_end),
                       (eco_pen){.colour = ECO_GREY,
-                                .size = 0.45,
+                                .size = 0.4,
                                 .label = kind == ECO_ATTRACTOR_UNBOUNDED ? "path" : "approach"});
         eco_plot_markers(panel, stretch(columns, 0, 0),
                          (eco_pen){.hollow = true, .size = 0.8, .label = "start"});

@@ -206,7 +206,7 @@ TEST(tables_align_their_numbers)
     eco_table *table = eco_doc_table(doc, NULL);
     eco_table_columns(table, "name\t$\\tau$");
     eco_table_cells(table, "$E_1$\t%g\ttwo\t%g\tthree\t%g", 0.125, -31.5, 7.0);
-    assert_string_equal(text_of(doc, 0, false), "  name         τ\n"
+    assert_string_equal(text_of(doc, 0, false), "  name      τ\n"
                                                 "  ─────  ───────\n"
                                                 "  E₁       0.125\n"
                                                 "  two    -31.5\n"

@@ -16,7 +16,7 @@ typedef struct {
     cairo_surface_t *image;
 } sheet;
 
-static eco_typesetter *typesetter;
+static eco_press press;
 
 static sheet new_sheet(void)
 {
@@ -25,7 +25,7 @@ static sheet new_sheet(void)
     check_ok(eco_document_create(&s.doc, "", &error), error);
     s.figure = eco_doc_figure(s.doc, "test", "A test.");
     s.panel = eco_figure_panel(s.figure, "time " ECO_MATH("t"), ECO_MATH("\\beta_1"));
-    s.canvas = (eco_canvas){NULL, eco_doc_pool(s.doc), typesetter};
+    s.canvas = (eco_canvas){NULL, eco_doc_pool(s.doc), press.typesetter};
     return s;
 }
 
@@ -39,7 +39,7 @@ static eco_text rendered(const sheet *s, eco_image_format format)
 {
     eco_text bytes;
     eco_error error;
-    check_ok(eco_figure_render(&bytes, s->canvas.pool, typesetter, s->figure, format, &error), error);
+    check_ok(eco_figure_render(&bytes, s->canvas.pool, &press, s->figure, format, &error), error);
     return bytes;
 }
 
@@ -301,8 +301,8 @@ int main(void)
                                        cmocka_unit_test(awkward_data_give_a_whole_figure),
                                        cmocka_unit_test(nothing_runs_off_the_page),
                                        cmocka_unit_test(labels_of_crowded_points_do_not_overlap)};
-    typesetter = eco_typesetter_create();
+    press = eco_press_open();
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
-    eco_typesetter_free(typesetter);
+    eco_press_close(&press);
     return failures;
 }

@@ -5,7 +5,7 @@
 
 static const double TICK_LENGTH = 3, MINOR_TICK_LENGTH = 1.6, TICK_GAP = 5, WIDEST_TICK_LABEL = 150;
 static const double BAR_GAP = 8, BAR_WIDTH = 9;
-static const double KEY_GAP = 4, ENTRY_GAP = 13, LEGEND_LINE = 12.5;
+static const double KEY_GAP = 4, ENTRY_GAP = 11, LEGEND_LINE = 12.5;
 
 static eco_lettering letter(const eco_canvas *canvas, const char *phrase, double size, double room)
 {
@@ -102,7 +102,7 @@ void eco_draw_colour_bar(const eco_canvas *canvas, const eco_frame *frame)
 
 static double key_width(const eco_key *key)
 {
-    return key->kind == ECO_KEY_LINE ? 19 : key->kind == ECO_KEY_AREA ? 12 : 7;
+    return key->kind == ECO_KEY_LINE ? 17 : key->kind == ECO_KEY_AREA ? 12 : 7;
 }
 
 static void draw_key(cairo_t *cr, const eco_key *key, eco_spot left)

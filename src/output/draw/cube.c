@@ -106,7 +106,8 @@ static void draw_axis(const eco_canvas *canvas, const eco_frame *frame, int axis
     cairo_save(cr);
     cairo_translate(cr, start.x + length * along.x / 2 + offset * out.x,
                     start.y + length * along.y / 2 + offset * out.y);
-    cairo_rotate(cr, atan2(along.y, along.x));
+    if (label.width > 1.5 * label.size) /* a lone symbol reads better level */
+        cairo_rotate(cr, atan2(along.y, along.x));
     eco_lettering_draw(cr, &label, 0, 0, 0.5, 0.5, false);
     cairo_restore(cr);
 }

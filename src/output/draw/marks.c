@@ -204,7 +204,9 @@ static void draw_layers(const eco_canvas *canvas, const eco_frame *frame, eco_ma
     cairo_save(canvas->cr);
     cairo_rectangle(canvas->cr, box.left - margin, box.top - margin, box.right - box.left + 2 * margin,
                     box.bottom - box.top + 2 * margin);
+    cairo_set_antialias(canvas->cr, CAIRO_ANTIALIAS_NONE); /* a clip on whole pixels needs no mask */
     cairo_clip(canvas->cr);
+    cairo_set_antialias(canvas->cr, CAIRO_ANTIALIAS_DEFAULT);
     for (eco_marks_kind kind = lowest; kind <= highest; kind++)
         for (int i = 0; i < frame->panel->marks_count; i++) {
             const eco_marks *marks = &frame->panel->marks[i];

@@ -204,6 +204,17 @@ static bool shares_x(const eco_frame *above)
            !a->named;
 }
 
+/* It starts above the first frame, unless the whole width saves a line. */
+static void place_legend(eco_plate *plate, const eco_canvas *canvas)
+{
+    const eco_canvas dry = {NULL, canvas->pool, canvas->typesetter};
+    eco_box inset = {plate->gutters[0].left, EDGE, plate->width - EDGE, 0}, full = inset;
+    full.left = EDGE;
+    inset.bottom = EDGE + eco_draw_legend(&dry, plate->figure, inset);
+    full.bottom = EDGE + eco_draw_legend(&dry, plate->figure, full);
+    plate->legend = full.bottom < inset.bottom ? full : inset;
+}
+
 static void place_rows(eco_plate *plate, const eco_canvas *canvas)
 {
     const int count = plate->figure->panel_count;
@@ -261,9 +272,7 @@ bool eco_plate_lay_out(eco_plate *plate, const eco_canvas *canvas, const eco_fig
     for (int i = 0; i < 2 * count; i++) /* down the columns, and up again */
         align_range(&plate->frames[i < count ? i : 2 * count - 1 - i]);
     place_columns(plate, canvas);
-    plate->legend = (eco_box){plate->gutters[0].left, EDGE, plate->width - EDGE, 0};
-    plate->legend.bottom =
-        EDGE + eco_draw_legend(&(eco_canvas){NULL, canvas->pool, canvas->typesetter}, figure, plate->legend);
+    place_legend(plate, canvas);
     place_rows(plate, canvas);
     plate->height = fmax(plate->height, 2 * EDGE);
     for (int i = 0; i < count; i++)

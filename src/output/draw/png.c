@@ -1,8 +1,9 @@
 /* PNG with the cheapest settings that suit flat colours; Cairo's own writer tries every filter. */
 #include "output/draw/draw.h"
 
+#include <endian.h>
 #include <png.h>
-#include <zlib.h>
+#include <string.h>
 
 static void add_bytes(png_structp png, png_bytep bytes,
                       size_t count) /* NOLINT(readability-non-const-parameter) */
@@ -21,23 +22,24 @@ static void give_up(png_structp png, png_const_charp message)
     png_longjmp(png, 1);
 }
 
-static void write_rows(png_structp png, cairo_surface_t *image, int channels, png_bytep row)
+/* Cairo's pixels are premultiplied. */
+static void unpack_clear(png_bytep row, const uint32_t *pixels, int width)
 {
-    const int width = cairo_image_surface_get_width(image);
-    for (int j = 0; j < cairo_image_surface_get_height(image); j++) {
-        const uint32_t *pixels =
-            (const uint32_t *)(const void *)(cairo_image_surface_get_data(image) +
-                                             (size_t)j * cairo_image_surface_get_stride(image));
-        for (int i = 0; i < width; i++) {
-            const uint32_t alpha = channels == 4 ? pixels[i] >> 24 : 255;
-            for (int c = 0; c < 3; c++) {
-                const uint32_t value = (pixels[i] >> (16 - 8 * c)) & 0xFF;
-                row[i * channels + c] = (png_byte)(alpha == 255 || alpha == 0 ? value : value * 255 / alpha);
-            }
-            if (channels == 4)
-                row[i * channels + 3] = (png_byte)alpha;
-        }
-        png_write_row(png, row);
+    for (int i = 0; i < width; i++) {
+        const uint32_t alpha = pixels[i] >> 24;
+        for (int shift = 16; shift >= 0; shift -= 8)
+            *row++ =
+                (png_byte)(alpha % 255 ? ((pixels[i] >> shift) & 0xFF) * 255 / alpha : pixels[i] >> shift);
+        *row++ = (png_byte)alpha;
+    }
+}
+
+/* Each store is a whole word, whose last byte the next one overwrites. */
+static void unpack_opaque(png_bytep row, const uint32_t *pixels, int width)
+{
+    for (int i = 0; i < width; i++, row += 3) {
+        const uint32_t bytes = htobe32(pixels[i] << 8);
+        memcpy(row, &bytes, sizeof bytes);
     }
 }
 
@@ -53,9 +55,14 @@ static bool write_image(png_structp png, png_infop info, cairo_surface_t *image,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_set_pHYs(png, info, per_metre, per_metre, PNG_RESOLUTION_METER);
     png_set_filter(png, 0, PNG_FILTER_NONE);
-    png_set_compression_level(png, Z_BEST_SPEED);
+    png_set_compression_level(png, 1);
     png_write_info(png, info);
-    write_rows(png, image, opaque ? 3 : 4, row);
+    for (int j = 0; j < cairo_image_surface_get_height(image); j++) {
+        const void *pixels =
+            cairo_image_surface_get_data(image) + (size_t)j * cairo_image_surface_get_stride(image);
+        (opaque ? unpack_opaque : unpack_clear)(row, pixels, cairo_image_surface_get_width(image));
+        png_write_row(png, row);
+    }
     png_write_end(png, info);
     return true;
 }
