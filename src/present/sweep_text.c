@@ -1,5 +1,6 @@
 /* A sweep in words: the regime table, the attractors that different starts reach, or a count of the runs. */
 #include "present/sweep.h"
+#include "survey/sweep/record.h"
 
 #include <math.h>
 #include <string.h>
@@ -46,7 +47,8 @@ static void add_absent(eco_text *text, const eco_model *model, const eco_outcome
 
 const char *eco_sweep_outcome_phrase(eco_pool *pool, const eco_model *model, const eco_outcome *outcome)
 {
-    static const char *const nouns[] = {"undecided", "equilibrium", "cycle", "quasiperiodic motion", "chaos", "unbounded growth"};
+    static const char *const nouns[] = {"undecided", "equilibrium",     "cycle", "quasiperiodic motion",
+                                        "chaos",     "unbounded growth"};
     bool extinct = outcome->survives && count_survivors(model, outcome) == 0;
     for (int i = 0; i < model->state_count; i++)
         extinct &= is_absent(model, outcome, i);
@@ -86,7 +88,13 @@ static const char *all_outcomes(eco_pool *pool, const eco_model *model, const ec
 {
     eco_text text = {.pool = pool};
     for (int k = 0; k < regime->outcome_count; k++)
-        eco_phrase_add(&text, "%s%s", k ? " or " : "", eco_sweep_outcome_phrase(pool, model, &regime->outcomes[k]));
+        eco_phrase_add(
+            &text, "%s%s",
+            k == 0 ? ""
+            : eco_outcome_compare(&regime->outcomes[k - 1], &regime->outcomes[k], model->state_count)
+                ? " or "
+                : " or another ",
+            eco_sweep_outcome_phrase(pool, model, &regime->outcomes[k]));
     return eco_text_string(&text);
 }
 
@@ -109,13 +117,16 @@ static void summarise_regimes(eco_document *document, const eco_sweep *sweep, co
     }
     const eco_span *span = &sweep->options.vary[0];
     if (sweep->regime_count <= SUMMARISED_REGIMES)
-        eco_doc_finding(document, "In simulations with $%s$ from $%.6g$ on: %s.", tex, span->lo, eco_text_string(&text));
+        eco_doc_finding(document, "In simulations with $%s$ from $%.6g$ on: %s.", tex, span->lo,
+                        eco_text_string(&text));
     else
-        eco_doc_finding(document, "Simulations with $%s$ from $%.6g$ to $%.6g$ pass through %s%d regimes%s.", tex, span->lo,
-                        span->hi, sweep->regimes_complete ? "" : "more than ", sweep->regime_count,
+        eco_doc_finding(document, "Simulations with $%s$ from $%.6g$ to $%.6g$ pass through %s%d regimes%s.",
+                        tex, span->lo, span->hi, sweep->regimes_complete ? "" : "more than ",
+                        sweep->regime_count,
                         sweep->tally[ECO_ATTRACTOR_CHAOTIC] ? ", some of them chaotic" : "");
     if (shared.length)
-        eco_doc_finding(document, "**Attractors coexist** for $%s$ in %s: there the outcome depends on the start.", tex,
+        eco_doc_finding(document,
+                        "**Attractors coexist** for $%s$ in %s: there the outcome depends on the start.", tex,
                         eco_text_string(&shared));
 }
 
@@ -123,26 +134,29 @@ static void describe_regimes(eco_document *document, const eco_sweep *sweep)
 {
     eco_pool *pool = eco_doc_pool(document);
     const char *tex = eco_sweep_axis_tex(pool, sweep, 0);
-    bool marked = false;
+    double widest = 0; /* of the gaps about the marked borders */
     summarise_regimes(document, sweep, tex);
     eco_table *table = eco_doc_table(document, NULL);
     eco_table_columns(table, "for $%s$ from\tto\tthe solution goes to\tfor example at\t", tex);
     for (int r = 0; r < sweep->regime_count; r++) {
         const eco_regime *regime = &sweep->regimes[r];
-        marked |= regime->lo_bifurcation;
+        widest = fmax(widest, regime->lo_bifurcation ? regime->lo_error : 0);
         for (int k = 0; k < regime->outcome_count; k++) {
             const eco_outcome *outcome = &regime->outcomes[k];
-            eco_table_cells(table, "%s\t%s\t%s%s\t%s\t%s",
-                            k ? "" : border_text(pool, regime->lo, regime->lo_error, regime->lo_bifurcation, true),
-                            k ? "" : border_text(pool, regime->hi, regime->hi_error, regime->hi_bifurcation, true),
-                            k ? "or " : "", eco_sweep_outcome_phrase(pool, sweep->model, outcome),
-                            k ? "" : eco_phrase(pool, "$%.5g$", regime->sample), particulars(pool, sweep->model, outcome));
+            eco_table_cells(
+                table, "%s\t%s\t%s%s\t%s\t%s",
+                k ? "" : border_text(pool, regime->lo, regime->lo_error, regime->lo_bifurcation, true),
+                k ? "" : border_text(pool, regime->hi, regime->hi_error, regime->hi_bifurcation, true),
+                k ? "or " : "", eco_sweep_outcome_phrase(pool, sweep->model, outcome),
+                k ? "" : eco_phrase(pool, "$%.5g$", regime->sample),
+                particulars(pool, sweep->model, outcome));
         }
     }
-    if (sweep->regime_count > 1)
-        eco_doc_note(document, "%sA regime narrower than the grid may be missed.",
-                     marked ? "* An equilibrium changes its stability here. Other borders are uncertain in their last digit. "
-                            : "Borders are uncertain in their last digit. ");
+    if (widest > 0)
+        eco_doc_note(
+            document,
+            "* An equilibrium changes its stability here, and the outcome of the runs within $%.1g$ of it.",
+            widest);
     if (!sweep->regimes_complete)
         eco_doc_warning(document, "The table ends early: there are too many regimes to list.");
 }
@@ -154,11 +168,13 @@ static void describe_basins(eco_document *document, const eco_sweep *sweep, int 
     for (int k = 0; k < sweep->basin_count; k++)
         numbered += sweep->basin_sizes[k];
     if (numbered + sweep->tally[ECO_ATTRACTOR_UNDECIDED] < runs)
-        eco_doc_finding(document, "The %d starts lead to more than %d different ends, as they do where the model "
-                        "conserves a quantity. The first are listed.", runs, sweep->basin_count);
+        eco_doc_finding(document,
+                        "The %d starts lead to more than %d different ends, as they do where the model "
+                        "conserves a quantity. The first are listed.",
+                        runs, sweep->basin_count);
     else
-        eco_doc_finding(document, "%d of %d starts were decided. They lead to %d %s.", numbered, runs, sweep->basin_count,
-                        sweep->basin_count == 1 ? "attractor" : "different ends");
+        eco_doc_finding(document, "%d of %d starts were decided. They lead to %d %s.", numbered, runs,
+                        sweep->basin_count, sweep->basin_count == 1 ? "attractor" : "different ends");
     eco_table *table = eco_doc_table(document, NULL);
     eco_table_columns(table, "basin\tstarts\tthe solution goes to\t");
     for (int k = 0; k < sweep->basin_count; k++)
@@ -173,7 +189,8 @@ static void describe_tally(eco_document *document, const eco_sweep *sweep, int r
     for (int kind = 1; kind <= ECO_COUNT(sweep->tally); kind++) {
         const eco_attractor attractor = (eco_attractor)(kind % ECO_COUNT(sweep->tally));
         if (sweep->tally[attractor])
-            eco_phrase_add(&text, "%s%d %s", text.length ? ", " : "", sweep->tally[attractor], eco_attractor_name(attractor));
+            eco_phrase_add(&text, "%s%d %s", text.length ? ", " : "", sweep->tally[attractor],
+                           eco_attractor_name(attractor));
     }
     eco_doc_finding(document, "Of %d %s: %s.", runs, runs == 1 ? "run" : "runs", eco_text_string(&text));
 }
@@ -185,8 +202,8 @@ eco_status eco_sweep_describe(eco_document *document, const eco_sweep *sweep, ec
         runs += sweep->tally[kind];
     eco_doc_heading(document, "Where the solution goes");
     if (!(sweep->options.measures & ECO_MEASURE_ATTRACTOR)) {
-        eco_doc_paragraph(document, "The range of each state was measured in %d runs, from $t = %g$ to $%g$.", runs,
-                          sweep->options.discard, sweep->options.to);
+        eco_doc_paragraph(document, "The range of each state was measured in %d runs, from $t = %g$ to $%g$.",
+                          runs, sweep->options.discard, sweep->options.to);
     } else {
         if (sweep->regime_count > 0)
             describe_regimes(document, sweep);
@@ -194,9 +211,12 @@ eco_status eco_sweep_describe(eco_document *document, const eco_sweep *sweep, ec
             describe_basins(document, sweep, runs);
         else
             describe_tally(document, sweep, runs);
-        eco_doc_note(document, "This is numerical evidence from %d %s%s, not a proof.", runs, runs == 1 ? "run" : "runs",
-                     sweep->options.up_down ? " up and down"
-                     : sweep->options.starts > 1 || sweep->basin_count > 0 ? " with different starts" : " with one start");
+        eco_doc_note(document, "This is numerical evidence from %d %s %s, not a proof.%s", runs,
+                     runs == 1 ? "run" : "runs",
+                     sweep->options.up_down                                ? "up and down"
+                     : sweep->options.starts > 1 || sweep->basin_count > 0 ? "with different starts"
+                                                                           : "with one start",
+                     sweep->regime_count > 0 ? " A regime narrower than the grid may be missed." : "");
     }
     if (sweep->failed_count > 0)
         eco_doc_warning(document, "%d of the runs could not be integrated.", sweep->failed_count);

@@ -1,18 +1,20 @@
-/* From stretches to regimes. Runs settle ever more slowly near a bifurcation, so they leave a gap there; where
- * an equilibrium changes its stability within that gap, its roots place the border precisely. */
-#include "survey/sweep/judge.h"
+/* From stretches to regimes. Runs settle ever more slowly near a bifurcation, so they leave a gap there;
+ * where an equilibrium changes its stability within that gap, its roots place the border precisely. */
 #include "survey/sweep/regimes.h"
 
 enum { BORDER_ITERATIONS = 40 };
 
 #define BORDER_PRECISION 1e-9 /* as a share of the value */
 
-/* The greatest real part of the roots of the equilibrium near `outcome`, at another value; NaN if it is lost. */
+/* The greatest real part of the roots of the equilibrium near `outcome`, at another value; NaN if it is lost.
+ */
 static double leading_part(eco_judge *judge, const eco_outcome *outcome, const double *start, double value)
 {
     for (int i = 0; i < judge->n; i++) {
         const bool population = judge->plan->model->states[i].lo == 0;
-        judge->courses[i].fate = outcome->survives[i] || !population ? ECO_LIVING : start[i] == 0 ? ECO_NEVER : ECO_GONE;
+        judge->courses[i].fate = outcome->survives[i] || !population ? ECO_LIVING
+                                 : start[i] == 0                     ? ECO_NEVER
+                                                                     : ECO_GONE;
         judge->point[i] = outcome->max[i];
         judge->scales[i] = outcome->survives[i] ? fabs(outcome->max[i]) : 1;
     }
@@ -23,11 +25,12 @@ static double leading_part(eco_judge *judge, const eco_outcome *outcome, const d
 }
 
 /* The Illinois rule, between a value at which the equilibrium is stable and one at which it may not be. */
-static double stability_limit(eco_judge *judge, const eco_outcome *outcome, const double *start, double inside,
-                              double outside)
+static double stability_limit(eco_judge *judge, const eco_outcome *outcome, const double *start,
+                              double inside, double outside)
 {
     double at[2] = {inside, outside}, value = NAN;
-    double part[2] = {leading_part(judge, outcome, start, inside), leading_part(judge, outcome, start, outside)};
+    double part[2] = {leading_part(judge, outcome, start, inside),
+                      leading_part(judge, outcome, start, outside)};
     if (!(part[0] <= 0 && part[1] >= 0 && part[0] < part[1]))
         return NAN;
     for (int iteration = 0, last_side = -1; iteration < BORDER_ITERATIONS; iteration++) {
@@ -57,27 +60,35 @@ static bool has_like(const eco_regime_table *table, const eco_sample *sample, co
     return false;
 }
 
-/* Where an equilibrium of one sample, which the other lacks, loses its stability between them; or NaN. */
-static double locate_bifurcation(const eco_regime_table *table, eco_judge *judge, const double *start,
-                                 const eco_sample *ends[2])
+/* Only an equilibrium that the other side lacks can be the one. */
+double eco_regime_table_bifurcation(const eco_regime_table *table, int stretch)
 {
+    const eco_plan *plan = table->plan;
+    const eco_sample *ends[2] = {&table->stretches[stretch].last, &table->stretches[stretch + 1].first};
+    if (plan->forced || plan->varied_count == 0)
+        return NAN;
+    eco_plan_prepare(plan, &(eco_point){.values = {ends[0]->value}}, table->registers, table->start,
+                     table->start + plan->model->state_count);
     for (int side = 0; side < 2; side++)
         for (int k = 0; k < ends[side]->count; k++) {
             const eco_outcome outcome = eco_sample_outcome(table, ends[side], k);
             if (outcome.attractor != ECO_ATTRACTOR_EQUILIBRIUM || has_like(table, ends[!side], &outcome))
                 continue;
-            const double limit = stability_limit(judge, &outcome, start, ends[side]->value, ends[!side]->value);
+            const double limit =
+                stability_limit(table->judge, &outcome, table->start, ends[side]->value, ends[!side]->value);
             if (!isnan(limit))
                 return limit;
         }
     return NAN;
 }
 
-static void describe_stretch(const eco_regime_table *table, const eco_stretch *stretch, eco_pool *pool, eco_regime *regime)
+static void describe_stretch(const eco_regime_table *table, const eco_stretch *stretch, eco_pool *pool,
+                             eco_regime *regime)
 {
     const double centre = (stretch->first.value + stretch->last.value) / 2;
-    const eco_sample *sample =
-        fabs(stretch->middle.value - centre) < fabs(stretch->later.value - centre) ? &stretch->middle : &stretch->later;
+    const eco_sample *sample = fabs(stretch->middle.value - centre) < fabs(stretch->later.value - centre)
+                                   ? &stretch->middle
+                                   : &stretch->later;
     eco_outcome *outcomes = ECO_NEW(pool, eco_outcome, sample->count);
     for (int k = 0; k < sample->count && outcomes; k++) {
         const eco_outcome outcome = eco_sample_outcome(table, sample, k);
@@ -92,23 +103,19 @@ static void describe_stretch(const eco_regime_table *table, const eco_stretch *s
 
 eco_status eco_regime_table_publish(const eco_regime_table *table, eco_sweep *sweep, eco_error *error)
 {
-    const eco_plan *plan = table->plan;
-    eco_judge *judge = eco_judge_create(table->pool, plan);
-    double *registers = eco_tape_registers(&plan->setup, table->pool);
-    double *start = ECO_NEW(table->pool, double, plan->model->state_count + plan->model->delay_count);
     eco_regime *regimes = ECO_NEW(sweep->pool, eco_regime, table->count + 1);
-    if (!judge || !registers || !start || !regimes)
+    if (!regimes)
         return eco_no_memory(error);
     for (int s = 0; s < table->count; s++) {
         describe_stretch(table, &table->stretches[s], sweep->pool, &regimes[s]);
         if (s == 0)
             continue;
         const eco_sample *ends[2] = {&table->stretches[s - 1].last, &table->stretches[s].first};
-        eco_plan_prepare(plan, &(eco_point){.values = {ends[0]->value}}, registers, start, start + plan->model->state_count);
-        const double exact = plan->forced || plan->varied_count == 0 ? NAN : locate_bifurcation(table, judge, start, ends);
+        const double exact = eco_regime_table_bifurcation(table, s - 1);
         const double border = isnan(exact) ? (ends[0]->value + ends[1]->value) / 2 : exact;
         regimes[s - 1].hi = regimes[s].lo = border;
-        regimes[s - 1].hi_error = regimes[s].lo_error = fmax(border - ends[0]->value, ends[1]->value - border);
+        regimes[s - 1].hi_error = regimes[s].lo_error =
+            fmax(border - ends[0]->value, ends[1]->value - border);
         regimes[s - 1].hi_bifurcation = regimes[s].lo_bifurcation = !isnan(exact);
     }
     sweep->regimes = regimes;

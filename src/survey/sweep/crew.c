@@ -2,6 +2,7 @@
 
 #include "survey/sweep/worker.h"
 
+#include <math.h>
 #include <omp.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -11,10 +12,12 @@ enum { RING_BYTES = 16 << 20, MOST_SLOTS = 8192, WAIT_NANOSECONDS = 100000 };
 
 #define PAUSE_SECONDS 0.1
 
-/* In steps times instructions: work after which it pays to look into the cache, and a whole task's work that
- * repays the compiler within a few runs. */
+/* In steps times instructions: the work after which it pays to look into the cache, after which the rest can
+ * be foreseen, and that, still ahead, repays the compiler within a few runs of the same model. */
 #define CACHE_WORK 1e6
+#define TRIAL_WORK 3e7
 #define COMPILER_WORK 4e8
+#define UNKNOWN_SHARE 0.3    /* of the work so far, guessed to be ahead once all jobs have begun */
 #define STEP_INSTRUCTIONS 40 /* what a step costs besides the tape */
 
 typedef struct {
@@ -157,8 +160,8 @@ eco_lane_stepper eco_crew_stepper(eco_crew *crew, bool tangent, int64_t steps)
         return own->stepper;
     const eco_lane_program *program = &crew->plan->programs[tangent];
     const double work = (double)(own->steps += steps) * (program->tape.instruction_count + STEP_INSTRUCTIONS);
-    const double share = (double)crew->claimed / (double)crew->task->count;
-    const int wanted = work < CACHE_WORK ? 0 : work < COMPILER_WORK * share ? 1 : 2;
+    const double ahead = fmax((double)crew->task->count / (double)crew->claimed - 1, UNKNOWN_SHARE);
+    const int wanted = work < CACHE_WORK ? 0 : work * ahead < COMPILER_WORK || work < TRIAL_WORK ? 1 : 2;
     if (wanted > own->tried && omp_test_lock(&crew->compiling)) {
         if (wanted > own->tried) {
             own->stepper = eco_lane_program_stepper(program, wanted == 2, &own->native);

@@ -13,6 +13,9 @@ enum { FEW_RETURNS = 4, IRREGULAR_RETURNS = 24, HETEROCLINIC_ROUNDS = 2 };
 #define CERTAIN_GROWTH 60.0
 #define NEUTRAL_GROWTH 2.0
 
+/* A smaller steady change of the swing may be the beat of a torus against the windows. */
+#define CLEAR_TREND 1e-3
+
 eco_judge *eco_judge_create(eco_pool *pool, const eco_plan *plan)
 {
     const int n = plan->model->state_count;
@@ -111,15 +114,22 @@ static void track_depths(const eco_judge *judge, eco_trial *trial)
         trial->deepening = 0;
 }
 
-/* 1 or -1 if the swing of the section's state widens or narrows from each window to the next; else 0. */
-static int envelope_trend(const eco_trial *trial)
+static double swing_in(const eco_trial *trial, int window)
 {
-    const int n = trial->plan->model->state_count, i = trial->section.state;
+    const int cell = window * trial->plan->model->state_count + trial->section.state;
+    return trial->hi[cell] - trial->lo[cell];
+}
+
+/* 1 or -1 if the swing of the section's state widens or narrows from each window to the next, and by more
+ * than `share` in all; else 0. */
+static int envelope_trend(const eco_trial *trial, double share)
+{
+    if (trial->section.state < 0 || fabs(swing_in(trial, ECO_WINDOWS - 1) / swing_in(trial, 0) - 1) <= share)
+        return 0;
     int rises = 0;
-    for (int w = 1; w < ECO_WINDOWS && i >= 0; w++)
-        rises += trial->hi[w * n + i] - trial->lo[w * n + i] >
-                 trial->hi[(w - 1) * n + i] - trial->lo[(w - 1) * n + i];
-    return i < 0 ? 0 : rises == ECO_WINDOWS - 1 ? 1 : -(rises == 0);
+    for (int w = 1; w < ECO_WINDOWS; w++)
+        rises += swing_in(trial, w) > swing_in(trial, w - 1);
+    return rises == ECO_WINDOWS - 1 ? 1 : -(rises == 0);
 }
 
 /* Whether it is clear who lives on, and none of them is still rising or falling by orders of magnitude. */
@@ -159,7 +169,7 @@ static eco_verdict judge_irregular(const eco_judge *judge, const eco_trial *tria
     if (trial->section.count < IRREGULAR_RETURNS || trial->deepening >= HETEROCLINIC_ROUNDS)
         return verdict;
     if (!trial->tangent) {
-        verdict.irregular = envelope_trend(trial) == 0 && (last_round || is_stationary(judge));
+        verdict.irregular = envelope_trend(trial, CLEAR_TREND) == 0 && (last_round || is_stationary(judge));
         return verdict;
     }
     const double *reach = trial->log_reach, growth = reach[7] - reach[1];
@@ -172,8 +182,9 @@ static eco_verdict judge_irregular(const eco_judge *judge, const eco_trial *tria
         return eco_verdict_of(ECO_ATTRACTOR_CHAOTIC, growth > CERTAIN_GROWTH, "");
 
     /* Two frequencies of forcing make a torus that attracts in every direction. */
-    const bool neutral = fabs(growth) < NEUTRAL_GROWTH || (growth < 0 && judge->plan->forcing_count > 1);
-    if (neutral && envelope_trend(trial) == 0 && eco_judge_torus(judge, trial))
+    const bool contracts = growth < -CHAOTIC_GROWTH && judge->plan->forcing_count > 1;
+    if ((contracts || fabs(growth) < NEUTRAL_GROWTH) && envelope_trend(trial, CLEAR_TREND) == 0 &&
+        eco_judge_torus(judge, trial, contracts))
         return eco_verdict_of(ECO_ATTRACTOR_QUASIPERIODIC, false, "");
     if (growth > NEUTRAL_GROWTH)
         verdict.note = "nearby solutions part, but too slowly or unevenly to be sure of chaos";
@@ -218,10 +229,10 @@ static const char *describe_doubt(const eco_judge *judge, const eco_trial *trial
             return "a state is still growing";
     if (trial->section.count < FEW_RETURNS)
         return "it is still changing, slowly";
-    const int trend = envelope_trend(trial);
+    const int trend = envelope_trend(trial, 0);
     return trend < 0   ? "the oscillation is still shrinking"
            : trend > 0 ? "the oscillation is still growing"
-                       : "the oscillation has not been seen to repeat";
+                       : "the oscillation has not been seen to repeat: a long cycle, a torus or a transient";
 }
 
 static eco_verdict weigh(eco_judge *judge, const eco_trial *trial, const double *state, bool last_round)

@@ -70,7 +70,7 @@ eco_rest eco_judge_settle(eco_judge *judge);
 typedef struct {
     bool known;
     double complex value;
-    int side;       /* -1, 0 or 1 */
+    int side; /* -1, 0 or 1 */
     int block;
     bool invadable; /* by a species that was never there */
 } eco_lead;
@@ -85,7 +85,8 @@ bool eco_judge_may_spiral(eco_judge *judge, double period, double change, double
 
 /* returns.c: the returns to the section. */
 eco_verdict eco_judge_cycle(eco_judge *judge, const eco_trial *trial);
-bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial);
+/* If the tangent `contracts`, no slow transient can be left. */
+bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial, bool contracts);
 
 static inline eco_verdict eco_verdict_of(eco_attractor attractor, bool firm, const char *note)
 {

@@ -26,6 +26,9 @@ void eco_regime_table_init(eco_regime_table *table, eco_pool *pool, const eco_pl
                                 .complete = true,
                                 .record_size = eco_run_record_size(plan->model->state_count, false)};
     table->present.records = eco_pool_alloc(pool, ECO_MAX_COEXISTING, table->record_size);
+    table->judge = eco_judge_create(pool, plan);
+    table->registers = eco_tape_registers(&plan->setup, pool);
+    table->start = ECO_NEW(pool, double, plan->model->state_count + plan->model->delay_count);
 }
 
 static void copy_sample(const eco_regime_table *table, eco_sample *copy, const eco_sample *sample)
@@ -131,6 +134,12 @@ void eco_regime_table_add(eco_regime_table *table, const eco_run_record *record)
         add_sample(table, &table->present, true);
 }
 
+static bool is_irregular(const eco_regime_table *table, const eco_stretch *stretch)
+{
+    return includes(table, stretch, ECO_ATTRACTOR_CHAOTIC) ||
+           includes(table, stretch, ECO_ATTRACTOR_QUASIPERIODIC);
+}
+
 /* Whether a stretch is only the blur of a border: undecided at one grid point at most, found by one run
  * alone, or a window next to chaos. */
 static bool is_blur(const eco_regime_table *table, int index)
@@ -140,10 +149,7 @@ static bool is_blur(const eco_regime_table *table, int index)
         return false;
     if (includes(table, s, ECO_ATTRACTOR_UNDECIDED))
         return s->points == 0 || (s->points == 1 && !end_alike(table, &s[-1].first, &s[1].first));
-    bool irregular = false;
-    for (int k = -1; k <= 1; k++)
-        irregular |= includes(table, s + k, ECO_ATTRACTOR_CHAOTIC) ||
-                     includes(table, s + k, ECO_ATTRACTOR_QUASIPERIODIC);
+    const bool irregular = is_irregular(table, s - 1) || is_irregular(table, s) || is_irregular(table, s + 1);
     return s->points == 0 && (s->probes < 2 || irregular);
 }
 
@@ -189,14 +195,23 @@ static eco_status take_probe(void *user, const eco_run_record *record, eco_error
     return eco_pool_check(p->table->pool, error);
 }
 
+/* One pass is enough for the border of chaos, which is not sharp, and for one that roots can place. */
+static bool needs_probes(const eco_regime_table *table, int stretch, bool first_pass)
+{
+    const eco_stretch *s = &table->stretches[stretch];
+    if (includes(table, s, ECO_ATTRACTOR_UNDECIDED) || includes(table, s + 1, ECO_ATTRACTOR_UNDECIDED))
+        return false;
+    return first_pass || (!is_irregular(table, s) && !is_irregular(table, s + 1) &&
+                          isnan(eco_regime_table_bifurcation(table, stretch)));
+}
+
 static eco_status refine_once(eco_regime_table *table, eco_crew *crew, eco_prober probe, void *user,
-                              eco_error *error)
+                              bool first_pass, eco_error *error)
 {
     pass p = {.table = table, .old = *table, .probe = probe, .user = user};
     int count = 0;
     for (int s = 0; s + 1 < table->count && table->count <= MAX_REFINED; s++)
-        if (!includes(table, &table->stretches[s], ECO_ATTRACTOR_UNDECIDED) &&
-            !includes(table, &table->stretches[s + 1], ECO_ATTRACTOR_UNDECIDED))
+        if (needs_probes(table, s, first_pass))
             p.borders[count++] = s;
     table->stretches = NULL;
     table->count = 0;
@@ -213,7 +228,7 @@ eco_status eco_regime_table_refine(eco_regime_table *table, eco_crew *crew, eco_
     ECO_TRY(eco_pool_check(table->pool, error));
     for (int round = 0; round <= PASSES && table->complete; round++) {
         if (round > 0 && probe)
-            ECO_TRY(refine_once(table, crew, probe, user, error));
+            ECO_TRY(refine_once(table, crew, probe, user, round == 1, error));
         if (table->complete)
             drop_blurs(table);
         ECO_TRY(eco_pool_check(table->pool, error));

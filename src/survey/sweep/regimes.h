@@ -4,6 +4,7 @@
 #define ECO_SURVEY_SWEEP_REGIMES_H
 
 #include "survey/sweep/crew.h"
+#include "survey/sweep/judge.h"
 
 enum { ECO_MAX_COEXISTING = 6 };
 
@@ -30,6 +31,8 @@ typedef struct {
     eco_stretch *stretches;
     int count;
     bool complete;
+    eco_judge *judge; /* and scratch, for the borders */
+    double *registers, *start;
 } eco_regime_table;
 
 /* Memory that ran out marks the pool. */
@@ -44,7 +47,10 @@ typedef eco_point (*eco_prober)(void *user, double value, int run);
 eco_status eco_regime_table_refine(eco_regime_table *table, eco_crew *crew, eco_prober probe, void *user,
                                    eco_error *error);
 
-/* borders.c: writes the regimes into the result. */
+/* borders.c: where an equilibrium changes its stability between a stretch and the next; or NaN. */
+double eco_regime_table_bifurcation(const eco_regime_table *table, int stretch);
+
+/* Writes the regimes into the result. */
 eco_status eco_regime_table_publish(const eco_regime_table *table, eco_sweep *sweep, eco_error *error);
 
 eco_outcome eco_sample_outcome(const eco_regime_table *table, const eco_sample *sample, int index);

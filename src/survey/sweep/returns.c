@@ -2,13 +2,14 @@
  * each state's swing, so that a cycle which is still growing or shrinking never seems to repeat. */
 #include "survey/sweep/judge.h"
 
-enum { FEWEST_CYCLES = 4, FEWEST_RETURNS = 8, TORUS_RETURNS = 96, TORUS_SAMPLES = 48 };
+enum { FEWEST_CYCLES = 4, FEWEST_RETURNS = 8, TORUS_RETURNS = 96, TORUS_SAMPLES = 32 };
 
-#define CONVERGED 1e-3     /* the distance left to a cycle that the returns approach geometrically */
-#define CONTRACTION 0.3    /* from one third of the returns to the next; a steady drift gives at least 0.5 */
-#define JITTER 2e-4        /* the scatter about a sensitive cycle, such as one that dips very low */
+#define CONVERGED 1e-3  /* the distance left to a cycle that the returns approach geometrically */
+#define CONTRACTION 0.3 /* from one third of the returns to the next; a steady drift gives at least 0.5 */
+#define JITTER 2e-4     /* the scatter about a sensitive cycle, such as one that dips very low */
 #define COARSEST_NOISE 0.01
 #define ENVELOPE_CHANGE 0.01
+#define GOLDEN_SHARE 0.6180339887498949 /* samples in this stride keep in step with no cycle */
 
 typedef struct {
     const eco_section *section;
@@ -87,7 +88,8 @@ static bool envelope_holds(const eco_judge *judge, double share)
 {
     for (int i = 0; i < judge->n; i++) {
         const eco_course *c = &judge->courses[i];
-        if (c->fate == ECO_LIVING && fmax(fabs(c->hi[3] - c->hi[2]), fabs(c->lo[3] - c->lo[2])) > share * c->swing + c->noise)
+        if (c->fate == ECO_LIVING &&
+            fmax(fabs(c->hi[3] - c->hi[2]), fabs(c->lo[3] - c->lo[2])) > share * c->swing + c->noise)
             return false;
     }
     return true;
@@ -108,67 +110,70 @@ eco_verdict eco_judge_cycle(eco_judge *judge, const eco_trial *trial)
         const double worst = fmax(e[0], fmax(e[1], e[2]));
 
         /* On a neutral cycle, the errors of the steps add up. */
-        const bool repeats = worst <= s.noise || (worst <= CONVERGED && worst <= s.noise * s.count / FEWEST_RETURNS);
+        const bool repeats =
+            worst <= s.noise || (worst <= CONVERGED && worst <= s.noise * s.count / FEWEST_RETURNS);
         const bool converges = e[2] <= CONVERGED && e[1] <= fmax(s.noise, CONTRACTION * e[0]) &&
                                e[2] <= fmax(s.noise, CONTRACTION * e[1]);
         const bool jitters = worst <= JITTER && e[2] >= 2 * CONTRACTION * worst;
         if (!repeats && !converges && !jitters)
             continue;
         const int cycles = s.count / length / 3, least = least_length(&s, length, fmax(e[2], s.noise));
-        verdict.period = (time_of(&s, last) - time_of(&s, last - cycles * length)) * least / (cycles * length);
-        if (least == 1 && eco_judge_may_spiral(judge, verdict.period, fmax(e[2], s.noise), (time_of(&s, last) - time_of(&s, 0)) / 3))
+        verdict.period =
+            (time_of(&s, last) - time_of(&s, last - cycles * length)) * least / (cycles * length);
+        if (least == 1 && eco_judge_may_spiral(judge, verdict.period, fmax(e[2], s.noise),
+                                               (time_of(&s, last) - time_of(&s, 0)) / 3))
             return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false,
                                   "too near a Hopf point to tell a cycle from a slow spiral");
         verdict.attractor = ECO_ATTRACTOR_PERIODIC;
-        verdict.firm = fmax(e[1], e[2]) <= s.noise;
+        verdict.firm = fmax(e[1], e[2]) <= s.noise || (converges && e[2] <= CONVERGED / 10);
         break;
     }
     return verdict;
 }
 
-/* The mean distance between returns that lie `shift` apart, over `count` of them from `first` on. */
-static double mean_apart(const sequence *s, int shift, int first, int count, int stride)
+/* From some returns of one third, the mean distance to the nearest other return of the third `among`. */
+static double mean_nearest(const sequence *s, int from, int among)
 {
+    const int third = s->count / 3, first = among * third;
     double sum = 0;
-    int terms = 0;
-    for (int k = first; k < first + count; k += stride, terms++)
-        sum += apart(s, k, k + shift);
-    return sum / terms;
+    for (int sample = 0; sample < TORUS_SAMPLES; sample++) {
+        const int j = from * third + (int)(third * fmod(sample * GOLDEN_SHARE, 1));
+        double nearest = INFINITY;
+        for (int k = first; k < first + third; k++)
+            nearest = k == j ? nearest : fmin(nearest, apart(s, j, k));
+        sum += nearest;
+    }
+    return sum / TORUS_SAMPLES;
 }
 
-/* A rotation of a closed curve nearly repeats after certain counts of returns, the denominators of its
- * continued fraction, and equally well all round the curve. The small slip at the best of them must add up
- * to cover the gaps, or the returns are clusters; and the gaps must keep their width, or it is a spiral. */
-bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial)
+static double width_of(const sequence *s, int field, int which_third)
 {
-    const double near_repeat = 0.2, steadiness = 0.01, clear_of_noise = 30, envelope = 0.1;
+    const int third = s->count / 3;
+    double lo = INFINITY, hi = -INFINITY;
+    for (int k = which_third * third; k < (which_third + 1) * third; k++) {
+        lo = fmin(lo, entry(s, k)[field]);
+        hi = fmax(hi, entry(s, k)[field]);
+    }
+    return (hi - lo) * s->weights[field];
+}
+
+/* The returns to a torus fill a closed curve: the late ones fall between the early ones, never on them, and
+ * the curve keeps its width. Those of a long cycle that is still being approached move on or close up. */
+bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial, bool contracts)
+{
+    const double clear_of_noise = 30, envelope = 0.1, steadiness = contracts ? envelope : 0.01, filled = 0.1,
+                 interleaved = 2;
     sequence s;
     if (!read_sequence(&s, judge, trial) || s.count < TORUS_RETURNS || !envelope_holds(judge, envelope))
         return false;
-    double slip = INFINITY, gap = INFINITY, width = 0;
-    int best = 0, neighbour = 0, widest = 0;
-    for (int shift = 1; shift <= s.count / 3; shift++) {
-        const double mean = mean_apart(&s, shift, 0, s.count - shift, 1 + s.count / TORUS_SAMPLES);
-        if (mean > width) {
-            width = mean;
-            widest = shift;
-        }
-        if (mean < slip) {
-            gap = slip;
-            neighbour = best;
-            slip = mean;
-            best = shift;
-        }
-    }
-    if (best < 2 || width < clear_of_noise * s.noise || slip > near_repeat * width ||
-        slip < s.noise || slip * s.count / best < gap / 2)
+    int widest = ECO_RETURN_PEAK;
+    for (int field = ECO_RETURN_HEAD; field < s.section->width; field++)
+        widest = width_of(&s, field, 2) > width_of(&s, widest, 2) ? field : widest;
+    const double width = width_of(&s, widest, 2);
+    if (width < clear_of_noise * s.noise || fabs(width_of(&s, widest, 0) - width) > steadiness * width)
         return false;
-    const int shifts[2] = {neighbour, widest}, block = s.count / 3 / best * best;
-    for (int j = 0; j < 2; j++) {
-        const double early = mean_apart(&s, shifts[j], 0, block, 1);
-        const double late = mean_apart(&s, shifts[j], s.count - shifts[j] - block, block, 1);
-        if (fabs(late - early) > (j == 0 ? 5 : 1) * steadiness * early)
-            return false;
-    }
-    return true;
+    const double early = mean_nearest(&s, 0, 0), late = mean_nearest(&s, 2, 2), spacing = fmin(early, late);
+    return spacing > s.noise && spacing < filled * fmax(width, 1) &&
+           fmax(early, late) < interleaved * spacing &&
+           fmax(mean_nearest(&s, 0, 2), mean_nearest(&s, 2, 0)) < interleaved * spacing;
 }

@@ -13,7 +13,8 @@ enum {
 
 /* The step times the fastest rate. Accuracy keeps it below 0.5; stability stops it near 3. */
 #define STIFF_PRODUCT 1.5
-#define IDLE_PRODUCT 0.01
+#define IDLE_PRODUCT 0.1
+#define IDLE_GROWTH 4.0     /* the controller would lengthen such a step by nearly all it may */
 #define SHORTEST_STEP 1e-13 /* as a share of the time */
 
 eco_worker *eco_worker_create(eco_crew *crew, const eco_plan *plan, int index)
@@ -205,7 +206,7 @@ static bool labours(eco_worker *worker, const eco_batch *batch, int lane, eco_se
                      : LONG_RUN))
         return false;
     const double product = step * eco_judge_pace(worker->judge, trial, worker->state, false);
-    const bool laboured = product > STIFF_PRODUCT || (wanted > 2 * step && product < IDLE_PRODUCT);
+    const bool laboured = product > STIFF_PRODUCT || (wanted > IDLE_GROWTH * step && product < IDLE_PRODUCT);
     seat->laboured += laboured ? 1 : -(seat->laboured > 0);
     return seat->laboured >= LABOURED_LOOKS;
 }
