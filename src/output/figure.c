@@ -41,8 +41,14 @@ void eco_figure_key(eco_figure *figure, eco_key_kind kind, eco_pen pen)
         if (strcmp(figure->keys[i].pen.label, pen.label) == 0)
             return;
     pen.label = keep(figure->pool, pen.label);
-    if (pen.label)
-        (void)ECO_PUSH(figure->pool, figure->keys, figure->key_count, (eco_key){kind, pen});
+    if (!pen.label || !ECO_PUSH(figure->pool, figure->keys, figure->key_count, (eco_key){kind, pen}))
+        return;
+    /* Lines come first, then markers, then areas. */
+    for (eco_key *key = figure->keys + figure->key_count - 1; key > figure->keys && key[-1].kind > kind;
+         key--) {
+        key[0] = key[-1];
+        key[-1] = (eco_key){kind, pen};
+    }
 }
 
 eco_panel *eco_figure_panel(eco_figure *figure, const char *x_label, const char *y_label)
@@ -95,6 +101,12 @@ void eco_panel_widen(eco_panel *panel)
 {
     if (panel)
         panel->wide = true;
+}
+
+void eco_panel_equal_units(eco_panel *panel)
+{
+    if (panel)
+        panel->equal_units = true;
 }
 
 void eco_panel_log(eco_panel *panel, eco_axis_name axis)

@@ -92,6 +92,9 @@ void eco_panel_limits(eco_panel *panel, eco_axis_name axis, double lo, double hi
 void eco_panel_include(eco_panel *panel, eco_axis_name axis, double value);
 void eco_panel_log(eco_panel *panel, eco_axis_name axis);
 
+/* Widens one range so that a unit is as long on both axes, and a circle is round. */
+void eco_panel_equal_units(eco_panel *panel);
+
 /* Names in place of numbers at 0, 1, ..., for bars; along y they run downwards. */
 void eco_panel_categories(eco_panel *panel, eco_axis_name axis, const char *const *names, int count);
 

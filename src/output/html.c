@@ -34,24 +34,33 @@ static bool is_long(page *p, const eco_maths *row)
     return eco_columns(eco_text_string(&plain)) > SHORT_MATHS;
 }
 
+/* The marks that follow a formula stay on the line of its last term. */
+static void write_inline(page *p, const eco_maths *row, const char *marks, int mark_count)
+{
+    const eco_maths *last = row->first;
+    for (const eco_maths *next = is_long(p, row) ? last : NULL; next; next = eco_maths_next_break(next))
+        last = next;
+    write_maths(p, row->first, last, true);
+    eco_text_add(&p->out, mark_count ? "<span class=\"short\">" : "");
+    write_maths(p, last, NULL, false);
+    eco_text_format(&p->out, "%.*s%s", mark_count, marks, mark_count ? "</span>" : "");
+}
+
 static void write_phrase(page *p, const char *phrase)
 {
-    int count;
+    int count, taken = 0;
     const eco_run *runs = eco_phrase_runs(p->pool, phrase, &count);
-    const char *text = NULL; /* what is left of a run whose first marks went with the formula before it */
     for (int i = 0; i < count; i++) {
         const eco_run *run = &runs[i];
         const char *next = i + 1 < count && !run[1].maths && !run[1].code ? run[1].text : "";
-        const size_t marks = run->maths && !is_long(p, run->maths) ? strspn(next, ".,;:)") : 0;
-        eco_text_format(&p->out, "%s%s%s", marks ? "<span class=\"short\">" : "", run->bold ? "<b>" : "",
-                        run->code ? "<code>" : "");
+        const int marks = run->maths ? (int)strspn(next, ".,;:)") : 0;
+        eco_text_format(&p->out, "%s%s", run->bold ? "<b>" : "", run->code ? "<code>" : "");
         if (run->maths)
-            write_maths(p, run->maths->first, NULL, is_long(p, run->maths));
+            write_inline(p, run->maths, next, marks);
         else
-            eco_escape_html(&p->out, text ? text : run->text);
-        eco_text_format(&p->out, "%s%s%.*s%s", run->code ? "</code>" : "", run->bold ? "</b>" : "",
-                        (int)marks, next, marks ? "</span>" : "");
-        text = marks ? next + marks : NULL;
+            eco_escape_html(&p->out, run->text + taken);
+        eco_text_format(&p->out, "%s%s", run->code ? "</code>" : "", run->bold ? "</b>" : "");
+        taken = marks;
     }
 }
 

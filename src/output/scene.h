@@ -48,7 +48,7 @@ struct eco_panel {
     eco_figure *figure;
     const char *title;
     eco_axis axes[3];
-    bool is_3d, wide;
+    bool is_3d, wide, equal_units;
     eco_marks *marks;
     int marks_count;
 };

@@ -30,6 +30,7 @@ static eco_status describe_cycles(eco_document *doc, const eco_report *report, e
         remove_block(doc, joined);
     }
     remove_block(doc, figure_named(doc, "profiles"));
+    remove_block(doc, figure_named(doc, "multipliers"));
     return ECO_OK;
 }
 
@@ -44,7 +45,11 @@ static eco_status describe_part(eco_document *doc, const eco_report *report, eco
     case ECO_PART_SOLUTIONS:
         eco_solutions_describe(doc, report->model, report->solutions, report->solution_count);
         break;
-    case ECO_PART_LYAPUNOV: return eco_lyapunov_describe(doc, report->lyapunov, error);
+    case ECO_PART_LYAPUNOV:
+        ECO_TRY(eco_lyapunov_describe(doc, report->lyapunov, error));
+        if (report->lyapunov->at_rest) /* the exponent is then a root's real part, and beyond doubt */
+            remove_block(doc, figure_named(doc, "convergence"));
+        break;
     case ECO_PART_ENSEMBLE: return eco_ensemble_describe(doc, report->ensemble, error);
     default: break;
     }

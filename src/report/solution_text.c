@@ -76,7 +76,7 @@ static void draw_portrait(const artist *a, eco_panel *panel, const double *const
     if (!irregular) {
         eco_plot_line(panel, stretch(columns, 0, s->early_end),
                       (eco_pen){.colour = ECO_GREY,
-                                .size = 0.4,
+                                .size = kind == ECO_ATTRACTOR_PERIODIC ? 0.4 : 0.6,
                                 .label = kind == ECO_ATTRACTOR_UNBOUNDED ? "path" : "approach"});
         eco_plot_markers(panel, stretch(columns, 0, 0),
                          (eco_pen){.hollow = true, .size = 0.8, .label = "start"});
@@ -198,6 +198,8 @@ void eco_solutions_describe(eco_document *doc, const eco_model *model, const eco
         const char *where = setting(pool, model, s), *goes = fate(pool, model, s);
         if (!s->name)
             eco_doc_finding(doc, "Simulated from its start, the solution %s.", goes);
+        else
+            eco_doc_subheading(doc, "%s: %s", where, eco_sweep_outcome_phrase(pool, model, &s->outcome));
         for (int i = 0; i < model->state_count; i++)
             if (!isnan(s->left_at[i])) {
                 eco_doc_warning(doc, "%s, $%s$ %s at $t = %.5g$.", where, model->states[i].id.tex,

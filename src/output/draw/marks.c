@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-static const double USUAL_SHADE = 0.25;
+static const double USUAL_SHADE = 0.25, NARROWEST_STRIP = 1.2;
 static const double FAR_AWAY = 2e4; /* outside any frame, yet within Cairo's fixed-point range */
 
 void eco_set_colour(cairo_t *cr, eco_colour colour, double opacity)
@@ -157,8 +157,12 @@ static void add_rectangle(cairo_t *cr, const eco_frame *frame, eco_axis_name axi
     const double *x = axis == ECO_X ? a : b, *y = axis == ECO_X ? b : a;
     const double left = eco_frame_along(frame, ECO_X, x[0]), right = eco_frame_along(frame, ECO_X, x[1]);
     const double bottom = eco_frame_along(frame, ECO_Y, y[0]), top = eco_frame_along(frame, ECO_Y, y[1]);
+    /* A strip too narrow to see is widened. */
+    const double wider = axis == ECO_X ? fmax(NARROWEST_STRIP - fabs(right - left), 0) : 0;
+    const double taller = axis == ECO_Y ? fmax(NARROWEST_STRIP - fabs(bottom - top), 0) : 0;
     if (!isnan(left + right + bottom + top))
-        cairo_rectangle(cr, left, top, right - left, bottom - top);
+        cairo_rectangle(cr, fmin(left, right) - wider / 2, fmin(top, bottom) - taller / 2,
+                        fabs(right - left) + wider, fabs(bottom - top) + taller);
 }
 
 static void draw_across(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)

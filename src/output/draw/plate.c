@@ -68,6 +68,16 @@ static double label_height(const eco_canvas *canvas, const eco_frame *frame, eco
         .height;
 }
 
+static double ticks_wanted(const eco_frame *frame)
+{
+    return fmin((frame->box.bottom - frame->box.top) / Y_TICK_SPACING + 1, 8);
+}
+
+static void tick_y(const eco_canvas *canvas, eco_frame *frame)
+{
+    eco_scale_tick(&frame->scales[ECO_Y], canvas->pool, &frame->panel->axes[ECO_Y], ticks_wanted(frame));
+}
+
 static void fit_frame(const eco_plate *plate, const eco_canvas *canvas, eco_frame *frame,
                       const eco_panel *panel)
 {
@@ -75,14 +85,13 @@ static void fit_frame(const eco_plate *plate, const eco_canvas *canvas, eco_fram
     frame->box.bottom = panel_height(plate, panel);
     for (int axis = 0; axis < (panel->is_3d ? 3 : 2); axis++)
         eco_scale_fit(&frame->scales[axis], panel, (eco_axis_name)axis);
-    const double wanted = fmin(frame->box.bottom / Y_TICK_SPACING + 1, 8);
-    eco_scale_tick(&frame->scales[ECO_Y], canvas->pool, &panel->axes[ECO_Y], wanted);
+    tick_y(canvas, frame);
     for (int i = 0; i < panel->marks_count; i++)
         if (panel->marks[i].kind == ECO_MARKS_HEAT)
             frame->bar = &panel->marks[i];
     if (frame->bar) {
         frame->bar_scale = (eco_scale){.lo = frame->bar->lo, .hi = frame->bar->hi};
-        eco_scale_tick(&frame->bar_scale, canvas->pool, NULL, wanted);
+        eco_scale_tick(&frame->bar_scale, canvas->pool, NULL, ticks_wanted(frame));
     }
 }
 
@@ -154,6 +163,20 @@ static double x_overhang(const eco_canvas *canvas, const eco_frame *frame)
     return overhang;
 }
 
+static void equalise_units(const eco_canvas *canvas, eco_frame *frame)
+{
+    eco_scale *x = &frame->scales[ECO_X], *y = &frame->scales[ECO_Y];
+    const double ratio = (y->hi - y->lo) / (frame->box.bottom - frame->box.top) *
+                         (frame->box.right - frame->box.left) / (x->hi - x->lo);
+    eco_scale *narrow = ratio > 1 ? x : y;
+    const double more = (narrow->hi - narrow->lo) * (fmax(ratio, 1 / ratio) - 1) / 2;
+    if (x->log || y->log || x->named || y->named || !isfinite(4 * more))
+        return;
+    narrow->lo -= more;
+    narrow->hi += more;
+    tick_y(canvas, frame);
+}
+
 static int last_column(const eco_plate *plate, const eco_frame *frame)
 {
     return frame->panel->wide ? plate->columns - 1 : frame->column;
@@ -187,6 +210,8 @@ static void place_columns(eco_plate *plate, const eco_canvas *canvas)
         frame->box.left = first->left - (frame->panel->is_3d ? first->label + first->ticks : 0);
         frame->box.right = plate->gutters[last_column(plate, frame)].left + width;
         if (!frame->panel->is_3d) {
+            if (frame->panel->equal_units)
+                equalise_units(canvas, frame);
             tick_x(canvas, frame);
             right = fmax(right, frame->box.right + x_overhang(canvas, frame) + 2);
         }
