@@ -158,6 +158,29 @@ static void note_what_is_open(eco_exploration *e, int b)
                          branch->name, parameter, eco_rounded(lo, 6).text, eco_rounded(hi, 6).text, cause);
 }
 
+static eco_status add_reproduction_numbers(eco_exploration *e)
+{
+    const eco_bifurcations *result = e->result;
+    double *parameters = e->track.linear->parameters;
+    eco_next_generation *generation = NULL;
+    for (int i = 0; i < result->point_count; i++) {
+        if (result->points[i].direction == ECO_INVASION_NONE)
+            continue;
+        if (!generation) {
+            const eco_status status =
+                eco_next_generation_create(&generation, e->scratch, result->model, NULL);
+            if (status != ECO_OK) /* the bifurcations stand without it */
+                return status == ECO_NO_MEMORY ? eco_no_memory(e->error) : ECO_OK;
+        }
+        const eco_equilibrium_branch *branch = &result->branches[result->points[i].branch];
+        for (eco_branch_point *at = branch->points; at < branch->points + branch->point_count; at++) {
+            parameters[result->parameter] = at->value;
+            at->R0 = eco_reproduction_number(generation, parameters, at->state);
+        }
+    }
+    return ECO_OK;
+}
+
 static int compare(double a, double b)
 {
     return (a > b) - (a < b);
@@ -190,6 +213,7 @@ eco_status eco_exploration_assemble(eco_exploration *e)
         note_what_is_open(e, b);
         ECO_TRY(add_intervals(e, b));
     }
+    ECO_TRY(add_reproduction_numbers(e));
     if (result->point_count > 1)
         qsort(result->points, (size_t)result->point_count, sizeof *result->points, compare_points);
     if (result->stable_count > 1)

@@ -7,6 +7,8 @@
 
 /* Roots are watched as far left as −REACH / (the longest delay). */
 static const double REACH = 0.6;
+/* What a node costs besides its roots, which also bounds the size of the result. */
+static const double NODE_WORK = 1e5;
 /* No arc is split below this length, at which the roots' own rounding takes over. */
 static const double SHORTEST_ARC = 1e-9;
 /* A multiple root, where following one root has no meaning, may blur an arc this long without harm. */
@@ -61,7 +63,7 @@ static eco_status take(scanner *s, eco_station at, const eco_snapshot *near, dou
                                           .effort = s->budget / 2e10};
     eco_spectrum *spectrum = &result->spectrum;
     ECO_TRY(eco_spectrum_find(s->finder, &linear->matrix, &request, spectrum, s->error));
-    s->track->work += 1e4 + spectrum->work + 5.0 * spectrum->count * spectrum->count;
+    s->track->work += NODE_WORK + spectrum->work + 5.0 * spectrum->count * spectrum->count;
     spectrum->roots = spectrum->count > 0 ? ECO_COPY(pool, eco_root, spectrum->roots, spectrum->count) : NULL;
     result->delays = ECO_COPY(pool, double, linear->matrix.delays, linear->matrix.delay_count);
     result->partners = ECO_NEW(pool, int, spectrum->count + 1);

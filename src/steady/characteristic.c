@@ -3,9 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+/* It stays finite, so that a coefficient of zero has no effect on a root however far to the left. */
 static double complex lag_factor(double complex lambda, double delay)
 {
-    return delay == 0 ? 1 : cexp(-lambda * delay);
+    return delay == 0 ? 1 : cexp(CMPLX(fmin(-creal(lambda) * delay, 500), -cimag(lambda) * delay));
 }
 
 void eco_characteristic_matrix(const eco_characteristic *matrix, double complex lambda, double complex *delta,

@@ -92,7 +92,7 @@ bool eco_determinant_sample(eco_determinant *f, double complex lambda, eco_sampl
         const eco_coefficient *a = &block->coefficients[i];
         if (a->delay != delay) {
             const double length = block->delays[delay = a->delay];
-            factor = exp(-creal(lambda) * length) * (1 + eco_size(lambda) * length);
+            factor = exp(fmin(-creal(lambda) * length, 500)) * (1 + eco_size(lambda) * length);
         }
         blur += eco_size(f->inverse[a->column * n + a->row]) * fabs(a->value) * factor;
     }

@@ -10,6 +10,9 @@
 /* The relative error of a state that Newton's method has converged on. */
 static const double STATE_ROUNDING = 32 * DBL_EPSILON;
 
+/* A coefficient that stays within so many times its error over a unit of the path is zero all along. */
+static const double SLOPE_NOISE = 1e5;
+
 typedef struct {
     eco_tape tape;
     double *registers, *outputs;
@@ -287,8 +290,11 @@ void eco_linearise_errors(eco_linearisation *linear, const double *uncertainty)
     for (int i = 0; i < linear->matrix.count; i++) {
         eco_coefficient *a = &linear->matrix.coefficients[i];
         a->error = errors[tape->outputs[linear->n + i]];
-        if (fabs(a->value) <= a->error)
-            a->value = 0;
+        if (fabs(a->value) > a->error)
+            continue;
+        a->value = 0;
+        if (fabs(a->slope) <= SLOPE_NOISE * a->error)
+            a->slope = 0;
     }
 }
 
