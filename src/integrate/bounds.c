@@ -2,6 +2,8 @@
 #include "base/text.h"
 #include "integrate/stepper.h"
 
+enum { BISECTIONS = 64 };
+
 /* Once the steps have shrunk to nothing, a state whose own time scale is within so many of them is the
  * cause: it arrives at zero or at infinity. */
 static const double SINGULAR_STEPS = 1e5;
@@ -15,16 +17,19 @@ static bool is_outside(const eco_state *state, double value)
 }
 
 /* The equation itself must push a state out, once it stands on the edge. */
-static bool is_pushed_out(eco_solver *solver, double t1, int i)
+static bool is_pushed_out(eco_solver *solver, double t, const double *states, int i, bool below)
 {
     const eco_model *model = solver->system->model;
     double *edge = solver->work, *rates = edge + solver->n;
-    memcpy(edge, solver->y1, (size_t)solver->n * sizeof *edge);
+    memmove(edge, states, (size_t)solver->n * sizeof *edge);
     for (int j = 0; j < model->state_count; j++)
         if (isnan(solver->left_at[j]))
             edge[j] = fmin(fmax(edge[j], model->states[j].lo), model->states[j].hi);
-    eco_rates(solver, t1, ECO_BEFORE, edge, rates);
-    return solver->y1[i] < edge[i] ? rates[i] < 0 : rates[i] > 0;
+    edge[i] = below ? model->states[i].lo : model->states[i].hi;
+    eco_rates(solver, t, ECO_BEFORE, edge, rates);
+    if (solver->sliding.count == 0)
+        eco_rates_as_written(solver, rates);
+    return below ? rates[i] < 0 : rates[i] > 0;
 }
 
 static void move_end(eco_solver *solver, int i, double value)
@@ -42,7 +47,8 @@ bool eco_bounds_admit(eco_solver *solver, double t1, bool forced)
     const eco_model *model = solver->system->model;
     for (int i = 0; i < model->state_count; i++) {
         const eco_state *state = &model->states[i];
-        if (!is_outside(state, solver->y1[i]) || !isnan(solver->left_at[i]) || is_pushed_out(solver, t1, i))
+        if (!is_outside(state, solver->y1[i]) || !isnan(solver->left_at[i]) ||
+            is_pushed_out(solver, t1, solver->y1, i, solver->y1[i] < state->lo))
             continue;
         /* A population set to 0 may never return, so shorter steps are tried first. */
         const double edge = solver->y1[i] < state->lo ? state->lo : state->hi;
@@ -55,7 +61,7 @@ bool eco_bounds_admit(eco_solver *solver, double t1, bool forced)
 }
 
 /* When the last piece first takes a state out of its range, also between its ends; or NaN. */
-static double time_of_leaving(const eco_solver *solver, int i)
+static double time_of_leaving(eco_solver *solver, int i)
 {
     const eco_state *state = &solver->system->model->states[i];
     const eco_piece *piece = eco_past_last(&solver->past);
@@ -70,9 +76,14 @@ static double time_of_leaving(const eco_solver *solver, int i)
     for (int k = 0; k <= turns; k++) {
         const double value = k < turns ? eco_quartic(c, fractions[k]) : solver->y1[i];
         const double edge = value < state->lo ? state->lo : state->hi;
-        if (is_outside(state, value) && (k == turns || fabs(value - edge) > doubt))
-            return piece->t0 + eco_quartic_crossing(c, edge, k ? fractions[k - 1] : 0, fractions[k]) /
-                                   piece->inverse_length;
+        if (!is_outside(state, value) || (k < turns && fabs(value - edge) <= doubt))
+            continue;
+        const double s = eco_quartic_crossing(c, edge, k ? fractions[k - 1] : 0, fractions[k]);
+        const double t = piece->t0 + s / piece->inverse_length;
+        for (int j = 0; j < solver->n; j++)
+            solver->work[j] = eco_quartic(piece->c[j], s);
+        if (k == turns || is_pushed_out(solver, t, solver->work, i, value < edge))
+            return t;
     }
     return NAN;
 }
@@ -98,25 +109,58 @@ static bool is_singular(const eco_solver *solver, int i)
            fabs(solver->y[i]) < SINGULAR_STEPS * eco_least_step(solver) * fabs(solver->f[i]);
 }
 
+static double rate_at(eco_solver *solver, int i, double value)
+{
+    double *rates = solver->work, *trial = rates + solver->n;
+    memcpy(trial, solver->y, (size_t)solver->n * sizeof *trial);
+    trial[i] = value;
+    eco_rates(solver, solver->t, ECO_AFTER, trial, rates);
+    return rates[i];
+}
+
+/* Where a falling population comes to rest: at 0, or where a small inflow balances its loss. */
+static double resting_place(eco_solver *solver, int i)
+{
+    if (!(solver->y[i] > 0 && rate_at(solver, i, 0) > 0))
+        return 0;
+    double lo = ECO_UNDERFLOW, hi = solver->y[i];
+    for (int k = 0; k < BISECTIONS; k++) {
+        const double middle = sqrt(lo) * sqrt(hi);
+        *(rate_at(solver, i, middle) > 0 ? &lo : &hi) = middle;
+    }
+    return lo;
+}
+
 bool eco_bounds_extinguish(eco_solver *solver)
 {
-    const int states = solver->system->model->state_count;
-    double *rates = solver->work, *trial = rates + solver->n;
     bool any = false;
-    for (int i = 0; i < states; i++) {
+    for (int i = 0; i < solver->system->model->state_count; i++) {
         if (!is_singular(solver, i) || (solver->y[i] > 0) == (solver->f[i] > 0))
             continue;
         /* It must come to rest there, and not merely pass through at a speed that t cannot resolve. */
-        memcpy(trial, solver->y, (size_t)solver->n * sizeof *trial);
-        trial[i] = 0;
-        eco_rates(solver, solver->t, ECO_AFTER, trial, rates);
-        if (fabs(rates[i]) < fabs(solver->f[i])) {
-            solver->y[i] = 0;
+        const double place = resting_place(solver, i);
+        if (fabs(place) < 0.5 * fabs(solver->y[i]) &&
+            fabs(rate_at(solver, i, place)) < 0.5 * fabs(solver->f[i])) {
+            solver->y[i] = place;
             solver->stale = any = true;
             solver->smooth = false;
+            if (place != 0)
+                eco_stiffness_enter(solver);
         }
     }
     return any;
+}
+
+int eco_fastest_state(const eco_solver *solver)
+{
+    int fastest = 0;
+    double highest = 0;
+    for (int i = 0; i < solver->system->model->state_count; i++) {
+        const double speed = fabs(solver->f[i]) / (fabs(solver->y[i]) + ECO_UNDERFLOW);
+        fastest = speed > highest ? i : fastest;
+        highest = fmax(highest, speed);
+    }
+    return fastest;
 }
 
 static int exploding_state(const eco_solver *solver)
@@ -167,10 +211,7 @@ eco_status eco_bounds_diagnose(eco_solver *solver, eco_error *error)
     }
     if (solver->undefined >= 0)
         return report_undefined(solver, error);
-    int fastest = 0;
-    for (int i = 1; i < model->state_count; i++)
-        if (fabs(solver->f[i]) > fabs(solver->f[fastest]))
-            fastest = i;
+    const int fastest = eco_fastest_state(solver);
     solver->tally.ending = ECO_STALLED;
     return eco_fail(
         error, ECO_FAILED,

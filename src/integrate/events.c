@@ -44,7 +44,7 @@ static void undo_overshoot(eco_solver *solver, double crossing, double t1)
     const double earlier = eco_piece_fraction(piece, crossing - (t1 - crossing) - eco_least_step(solver));
     for (int i = 0; i < model->state_count; i++) {
         const double before = eco_quartic(piece->c[i], earlier);
-        if (model->states[i].lo == 0 && solver->y[i] > 0 && before >= 0 && solver->y1[i] < 0)
+        if (model->states[i].lo == 0 && solver->y[i] >= 0 && before >= 0 && solver->y1[i] < 0)
             solver->y1[i] = 0;
     }
 }

@@ -45,7 +45,7 @@ bool eco_implicit_prepare(eco_solver *solver)
 double eco_implicit_damping(const eco_solver *solver, int state)
 {
     const eco_newton *newton = &solver->implicit->newton;
-    return state < newton->n ? fabs(newton->jacobian[state * (newton->n + 1)]) : 0;
+    return state < newton->n ? -newton->jacobian[state * (newton->n + 1)] : 0;
 }
 
 static void fill_piece(eco_solver *solver)
@@ -90,6 +90,21 @@ static double mean_square(const eco_solver *solver, const double *errors, int ve
     return isnan(sum) ? INFINITY : sum / (vectors * solver->n);
 }
 
+/* The rounding of the linear solve must not seed an absent species. */
+static void correct(eco_solver *solver)
+{
+    const int n = solver->n;
+    double *changes = solver->implicit->residuals, *defects = solver->implicit->point;
+    for (int i = 0; i < n; i++)
+        defects[i] = fabs(changes[i]) + fabs(changes[n + i]) + fabs(changes[2 * n + i]);
+    eco_newton_correct(&solver->implicit->newton, solver, changes);
+    for (int i = 0; i < n; i++)
+        for (int k = i; k < ECO_RADAU_STAGES * n; k += n) {
+            changes[k] = solver->y[i] == 0 && defects[i] == 0 ? 0 : changes[k];
+            solver->implicit->increments[k] += changes[k];
+        }
+}
+
 static bool iterate(eco_solver *solver)
 {
     struct eco_implicit *implicit = solver->implicit;
@@ -104,9 +119,7 @@ static bool iterate(eco_solver *solver)
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         for (int stage = 0; stage < ECO_RADAU_STAGES; stage++)
             find_defect(solver, ECO_RADAU_C[stage], implicit->residuals + stage * n);
-        eco_newton_correct(&implicit->newton, solver, implicit->residuals);
-        for (int k = 0; k < ECO_RADAU_STAGES * n; k++)
-            implicit->increments[k] += implicit->residuals[k];
+        correct(solver);
         fill_piece(solver);
         const double size = sqrt(mean_square(solver, implicit->residuals, ECO_RADAU_STAGES));
         const double rate = implicit->contraction = size / previous;

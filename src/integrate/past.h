@@ -68,7 +68,8 @@ static inline double eco_piece_fraction(const eco_piece *piece, double t)
 
 static inline double eco_quartic(const double *c, double s)
 {
-    return c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * c[4])));
+    const double square = s * s; /* Estrin's scheme: the halves do not wait for each other */
+    return c[0] + (s * c[1] + square * (c[2] + s * c[3] + square * c[4]));
 }
 
 static inline double eco_quartic_slope(const double *c, double s)

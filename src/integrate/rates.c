@@ -1,6 +1,9 @@
 /* The right-hand sides and their derivatives at a point of a step. */
 #include "integrate/stepper.h"
 
+/* An inflow below this may be too weak to lift a state off 0 against a root of that state. */
+static const double TRICKLE = 1e-25;
+
 void eco_load_inputs(eco_solver *solver, double t, eco_side side, const double *y)
 {
     const eco_system *system = solver->system;
@@ -53,9 +56,7 @@ static void clamp_to_range(const eco_solver *solver, int state, double *value)
         *value = fmin(fmax(*value, model->states[state].lo), model->states[state].hi);
 }
 
-/* A stage may stray just outside a range, or past a switch whose frozen side is undefined there, as in
- * sqrt(max(x, 0)). The equations as written, at the nearest point of the range, stand in for it. */
-static void repair(eco_solver *solver, double *f)
+void eco_rates_as_written(eco_solver *solver, double *f)
 {
     const eco_system *system = solver->system;
     eco_watch *driven = &solver->driven;
@@ -71,6 +72,31 @@ static void repair(eco_solver *solver, double *f)
     memcpy(driven->modes, frozen, size);
 }
 
+/* A state at 0 stays there while it would only underflow again. */
+static void hold_at_zero(eco_solver *solver, double *f)
+{
+    double *states = solver->inputs + solver->system->first_state;
+    for (int i = 0; i < solver->system->model->state_count; i++) {
+        if (states[i] != 0 || !(f[i] > 0 && f[i] < TRICKLE))
+            continue;
+        states[i] = ECO_UNDERFLOW;
+        eco_frozen_rates(solver, solver->lifted);
+        states[i] = 0;
+        f[i] = solver->lifted[i] > 0 ? f[i] : 0;
+    }
+}
+
+/* Under a root, a small absolute error near 0 is a large one in the rates; such a state loses its atol. */
+static void control_relatively(eco_solver *solver, const double *y)
+{
+    const eco_model *model = solver->system->model;
+    for (int i = 0; i < model->state_count; i++)
+        if (y[i] < 0 && model->states[i].lo == 0 && isnan(solver->left_at[i])) {
+            solver->tolerance[i] = ECO_LEAST_WEIGHT;
+            solver->rounding_matters = true;
+        }
+}
+
 void eco_rates(eco_solver *solver, double t, eco_side side, const double *y, double *f)
 {
     eco_load_inputs(solver, t, side, y);
@@ -78,9 +104,13 @@ void eco_rates(eco_solver *solver, double t, eco_side side, const double *y, dou
         eco_sliding_rates(solver, f);
     else
         eco_frozen_rates(solver, f);
+    hold_at_zero(solver, f);
     if (first_undefined(solver->n, f) < 0 || first_undefined(solver->n, y) >= 0)
         return;
-    repair(solver, f);
+    /* A stage may stray just outside a range, or past a switch whose frozen side is undefined there, as in
+     * sqrt(max(x, 0)). */
+    control_relatively(solver, y);
+    eco_rates_as_written(solver, f);
     const int undefined = first_undefined(solver->n, f);
     if (undefined >= 0)
         solver->undefined = undefined;

@@ -38,7 +38,8 @@ void eco_rounding_update(eco_solver *solver, double h)
     }
     solver->rounding_matters = false;
     for (int i = 0; i < solver->n; i++) {
-        const double lasting = solver->stiffness.implicit ? fmin(h, 1 / eco_implicit_damping(solver, i)) : h;
+        const double lasting =
+            solver->stiffness.implicit ? fmin(h, 1 / fabs(eco_implicit_damping(solver, i))) : h;
         const double noise = DBL_EPSILON * errors[tape->outputs[i]] * lasting;
         const double weight = solver->tolerance[i] + solver->run.rtol * fabs(solver->y[i]);
         const bool matters = noise > NOTICEABLE * weight && noise < INFINITY;

@@ -13,7 +13,7 @@ static void allocate_states(eco_solver *solver, eco_pool *pool)
     double **vectors[] = {&solver->start,     &solver->y,     &solver->f,         &solver->y1,
                           &solver->f1,        &solver->least, &solver->tolerance, &solver->left_at,
                           &solver->cut_state, &solver->lo,    &solver->hi,        &solver->underflow_at,
-                          &solver->reach};
+                          &solver->reach,     &solver->lifted};
     for (int k = 0; k < ECO_COUNT(vectors); k++)
         *vectors[k] = ECO_NEW(pool, double, n);
     solver->stages = ECO_NEW(pool, double, ECO_DOPRI_STAGES *n);

@@ -6,6 +6,7 @@
 enum {
     SUSPECT_ROUNDING = 2, /* rejections in a row after which the rounding error is looked at */
     FORCE_EDGE = 4,       /* ... after which a population within its tolerance of 0 is set to 0 */
+    MOST_REJECTIONS = 10000,
     PACE_ATTEMPTS = 1 << 17
 };
 
@@ -13,11 +14,12 @@ enum {
  * That step goes unchecked once it is this small a share of the time, which later steps soon outweigh. */
 static const double BIRTH = 1e-9;
 
-/* A run that would take more steps than this, hours at best, counts as stalled. */
-static const double HOPELESS_STEPS = 1e11;
+/* The length of a step across a transient too fast to follow, in the shortest steps. */
+static const double LEAP = 1e3;
 
-/* The same where switches are thrown ever faster, which no later stretch will make up for. */
-static const double HOPELESS_CHATTER = 1e6;
+/* A run counts as stalled if it would take more steps than this, which is hours: in general, where switches
+ * are thrown all the time, and where they are thrown ever faster, which no later stretch makes up for. */
+static const double HOPELESS_STEPS = 1e11, HOPELESS_SWITCHING = 1e9, HOPELESS_CHATTER = 1e6;
 
 /* The step over which the fastest state changes by a hundredth, at most; error control does the rest. */
 static double first_step(const eco_solver *solver, double end)
@@ -43,10 +45,10 @@ static eco_status check_budget(eco_solver *solver, double end, eco_error *error)
         return ECO_OK;
     const double pace =
         (solver->t - solver->checkpoint_time) / (double)(attempts - solver->checkpoint_attempts);
-    const bool chatters =
-        solver->tally.events > attempts / 4 && (pace < 0.8 * solver->pace || solver->chatter > 0);
-    const bool hopeless = end < INFINITY && pace < 1.5 * solver->pace &&
-                          end - solver->t > (chatters ? HOPELESS_CHATTER : HOPELESS_STEPS) * pace;
+    const bool switching = solver->tally.events > attempts / 20;
+    const bool chatters = switching && (pace < 0.8 * solver->pace || solver->chatter > 0);
+    const double most = chatters ? HOPELESS_CHATTER : switching ? HOPELESS_SWITCHING : HOPELESS_STEPS;
+    const bool hopeless = end < INFINITY && pace < 1.5 * solver->pace && end - solver->t > most * pace;
     solver->checkpoint_attempts = attempts;
     solver->checkpoint_time = solver->t;
     solver->pace = pace;
@@ -55,7 +57,7 @@ static eco_status check_budget(eco_solver *solver, double end, eco_error *error)
     solver->tally.ending = ECO_STALLED;
     return eco_fail(error, ECO_FAILED, "at t = %s the steps are only %s long%s, so t = %s is out of reach",
                     eco_rounded(solver->t, 7).text, eco_rounded(pace, 2).text,
-                    chatters ? ", because a switch is thrown ever faster" : "", eco_rounded(end, 7).text);
+                    switching ? ", because a switch is thrown back and forth" : "", eco_rounded(end, 7).text);
 }
 
 static eco_status refresh(eco_solver *solver, eco_error *error)
@@ -126,35 +128,63 @@ static void accept(eco_solver *solver, double t1)
     solver->stale = solver->stale || broken || solver->was_cut || t1 >= solver->timed_stop;
 }
 
+/* A trace that the rejected attempt multiplied is as good as 0; a large state that does so is blowing up. */
 static void excuse_births(eco_solver *solver)
 {
-    for (int i = 0; i < solver->n; i++)
-        if (solver->y[i] == 0) {
+    const double trace = BIRTH * fmax(eco_norm_max(solver->system->model->state_count, solver->y), BIRTH);
+    for (int i = 0; i < solver->n; i++) {
+        const double size = fabs(solver->y[i]);
+        if (size == 0 || (size < trace && fabs(solver->y1[i]) > 2 * size)) {
             solver->least[i] = INFINITY;
             solver->rounding_matters = true; /* so the next step renews `least` */
         }
+    }
 }
 
-/* The steps have shrunk to nothing. Either a state arrives at 0, or the problem has turned so stiff that the
- * explicit method never got a step in, or the run ends. */
-static eco_status recover(eco_solver *solver, double first, eco_error *error)
+/* A transient that decays faster than t can resolve needs no resolving: one implicit step damps it. */
+static bool leap(eco_solver *solver, double end)
+{
+    solver->h = LEAP * eco_least_step(solver);
+    solver->smooth = false;
+    eco_implicit_prepare(solver);
+    const double t1 = choose_end(solver, end);
+    if (attempt(solver, t1) < INFINITY &&
+        eco_implicit_damping(solver, eco_fastest_state(solver)) * solver->h > 1 &&
+        eco_bounds_admit(solver, t1, true)) {
+        accept(solver, t1);
+        solver->stale = true; /* it may have passed a switch */
+        solver->smooth = false;
+        return true;
+    }
+    solver->past.end--;
+    return false;
+}
+
+/* The steps have shrunk to nothing. Either a state arrives at 0, or the problem has turned very stiff, or the
+ * run ends. */
+static eco_status recover(eco_solver *solver, double first, double end, eco_error *error)
 {
     if (eco_bounds_extinguish(solver)) {
         solver->h = 1e6 * eco_least_step(solver);
         return refresh(solver, error);
     }
-    if (!eco_stiffness_enter(solver))
-        return eco_bounds_diagnose(solver, error);
-    solver->h = fmax(first, 100 * eco_least_step(solver));
-    return ECO_OK;
+    if (eco_stiffness_enter(solver)) {
+        solver->h = fmax(first, 100 * eco_least_step(solver));
+        return ECO_OK;
+    }
+    return solver->stiffness.implicit && leap(solver, end) ? ECO_OK : eco_bounds_diagnose(solver, error);
 }
 
 static eco_status take_step(eco_solver *solver, double end, eco_error *error)
 {
-    const double first = solver->h;
+    const double from = solver->t, first = solver->h;
     for (int rejections = 0;; rejections++) {
+        if (rejections == MOST_REJECTIONS)
+            return eco_bounds_diagnose(solver, error);
         if (solver->h < eco_least_step(solver))
-            ECO_TRY(recover(solver, first, error));
+            ECO_TRY(recover(solver, first, end, error));
+        if (solver->t > from)
+            return ECO_OK;
         const double proposed = solver->h, t1 = choose_end(solver, end), h = t1 - solver->t;
         if (rejections >= SUSPECT_ROUNDING)
             eco_rounding_update(solver, h);

@@ -55,7 +55,7 @@ struct eco_solver {
 
     double *inputs; /* the registers of system->rates */
     double *slope_registers, *output_registers, *history_registers, *history_inputs;
-    double *stages, *slopes, *work;
+    double *stages, *slopes, *work, *lifted;
 
     double *tolerance; /* absolute, for each state */
     double *least;     /* that, plus the rounding error */
@@ -117,6 +117,9 @@ void eco_load_dense(eco_solver *solver, double t); /* with the states from the l
 void eco_frozen_rates(eco_solver *solver, double *f);
 void eco_rates(eco_solver *solver, double t, eco_side side, const double *y, double *f);
 
+/* At the loaded inputs, moved into the ranges that the states have not left, and with no switch frozen. */
+void eco_rates_as_written(eco_solver *solver, double *f);
+
 /* Fixes the point of eco_slopes_run at the loaded inputs. The direction is t, the states and the lags. */
 double *eco_slopes_direction(eco_solver *solver);
 const double *eco_slopes_run(eco_solver *solver);
@@ -134,7 +137,7 @@ void eco_guess_piece(eco_solver *solver);
 /* implicit.c: false if memory ran out. It forgets the Jacobian. */
 bool eco_implicit_prepare(eco_solver *solver);
 double eco_implicit_factor(const eco_solver *solver, double square);
-double eco_implicit_damping(const eco_solver *solver, int state);
+double eco_implicit_damping(const eco_solver *solver, int state); /* minus its diagonal entry */
 
 /* stiffness.c */
 void eco_stiffness_reset(eco_solver *solver);
@@ -159,6 +162,9 @@ void eco_bounds_record(eco_solver *solver);
  */
 bool eco_bounds_extinguish(eco_solver *solver);
 eco_status eco_bounds_diagnose(eco_solver *solver, eco_error *error);
+
+/* The state that changes fastest for its size. */
+int eco_fastest_state(const eco_solver *solver);
 
 /* growth.c: gives the tangents their first values. */
 void eco_tangents_seed(eco_solver *solver);

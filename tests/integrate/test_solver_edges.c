@@ -91,6 +91,25 @@ TEST(a_population_that_reaches_zero_stays_or_is_refilled)
     check_close(final("x' = heav(t - 5) - x^0.5\nx(0) = 1", 100), 1, 1e-9);
 }
 
+/* Each balances an inflow against a square root, so it sits at the inflow's square. */
+TEST(a_root_balances_a_dwindling_inflow)
+{
+    const char *text = "y' = -y\nx' = y - x^0.5\nx(0) = 1, y(0) = 1";
+    check_close(solve(text, 200, (eco_run){0}).last, exp(-400), 1e-6);
+    check(solve(text, 1000, (eco_run){.max_steps = 30000}).last == 0);
+    check_close(
+        solve("x' = 1e6*(1e-7 - x^0.5)\nx(0) = 1", 10, (eco_run){.atol = 1e-8, .max_steps = 5000}).last,
+        1e-14, 1e-6);
+    check_close(solve("x' = 1e-20 - x^0.5\nx(0) = 1", 10, (eco_run){.max_steps = 5000}).last, 1e-40, 1e-6);
+}
+
+TEST(changes_too_fast_for_t_do_not_end_a_run)
+{
+    check_close(final("y' = -1e16*(y - 1 - heav(sin(t)))\nx' = y\nx(0) = 0, y(0) = 1", 10 * ECO_PI),
+                15 * ECO_PI, 1e-9);
+    check_close(final("x' = heav(t - 50)*(t - 50)^5\nx(0) = 1e-200", 51), 1. / 6, 1e-9);
+}
+
 TEST(cancellation_does_not_stall_a_run)
 {
     check_near(
@@ -127,6 +146,8 @@ TEST(failures_say_what_and_when)
     check_ending("y' = 1\nx' = sqrt(2 - y)\nx(0) = 1, y(0) = 0", ECO_UNDEFINED,
                  ":2:1: the equation for x gives no finite number at t = 2,");
     check_ending("x' = 1/(2 - x)\nx(0) = 1", ECO_STALLED, "past t = 0.5");
+    check_ending("y' = -sign(x) - y\nx' = y\nx(0) = 1e-8, y(0) = 0", ECO_STALLED,
+                 "a switch is thrown back and forth");
 }
 
 int main(void)
@@ -139,6 +160,8 @@ int main(void)
                                        cmocka_unit_test(tiny_populations_keep_their_digits),
                                        cmocka_unit_test(a_chain_that_starts_empty_fills_accurately),
                                        cmocka_unit_test(a_population_that_reaches_zero_stays_or_is_refilled),
+                                       cmocka_unit_test(a_root_balances_a_dwindling_inflow),
+                                       cmocka_unit_test(changes_too_fast_for_t_do_not_end_a_run),
                                        cmocka_unit_test(cancellation_does_not_stall_a_run),
                                        cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
                                        cmocka_unit_test(failures_say_what_and_when)};
