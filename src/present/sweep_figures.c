@@ -36,7 +36,7 @@ static void add_dot(const studio *s, cloud *c, double x, double y)
 static void draw_cloud(const studio *s, eco_panel *panel, cloud *c, eco_pen pen, bool dense)
 {
     const double crowding = sqrt((double)FEW_POINTS / s->sweep->options.vary[0].count);
-    pen.size = dense ? 0 : fmin(0.6, fmax(0.22, 0.33 * crowding)) * (pen.hollow ? 1.9 : 1);
+    pen.size = dense ? 0 : fmin(0.5, fmax(0.2, 0.25 * crowding)) * (pen.hollow ? 1.9 : 1);
     if (c->count > 0)
         (dense ? eco_plot_dots : eco_plot_markers)(panel, eco_xy(c->count, c->x, c->y), pen);
     eco_pool_release(s->pool, c->x);
@@ -58,17 +58,22 @@ static void draw_orbits(const studio *s, eco_panel *panel, int state)
 {
     const eco_sweep *sweep = s->sweep;
     const bool classified = sweep->options.measures & ECO_MEASURE_ATTRACTOR, up_down = sweep->options.up_down;
-    for (int group = 0; group < (up_down ? 2 : ECO_ATTRACTOR_UNBOUNDED); group++) {
+    for (int layer = 0; layer < (up_down ? 2 : ECO_ATTRACTOR_UNBOUNDED); layer++) {
+        const int group = up_down ? 1 - layer : layer; /* a hollow marker would hide a dot */
         cloud dots = {0};
         for (const eco_sweep_row *row = sweep->rows; row < sweep->rows + sweep->row_count; row++)
-            if (row->outcome.attractor != ECO_ATTRACTOR_UNBOUNDED && group == (up_down ? row->start : (int)row->outcome.attractor))
+            if (row->outcome.attractor != ECO_ATTRACTOR_UNBOUNDED &&
+                group == (up_down ? row->start : (int)row->outcome.attractor))
                 add_orbit(s, &dots, row, state);
         eco_pen pen = {.colour = ECO_BLUE};
         if (up_down)
-            pen = (eco_pen){.colour = group ? ECO_VERMILION : ECO_BLUE, .hollow = group, .label = group ? "going down" : "going up"};
+            pen = (eco_pen){.colour = group ? ECO_VERMILION : ECO_BLUE,
+                            .hollow = group,
+                            .label = group ? "going down" : "going up"};
         else if (classified)
-            pen = (eco_pen){.colour = kind_colour((eco_attractor)group), .label = eco_attractor_name((eco_attractor)group)};
-        draw_cloud(s, panel, &dots, pen, !up_down && dots.count > 4 * FEW_POINTS);
+            pen = (eco_pen){.colour = kind_colour((eco_attractor)group),
+                            .label = eco_attractor_name((eco_attractor)group)};
+        draw_cloud(s, panel, &dots, pen, !up_down && sweep->options.vary[0].count > FEW_POINTS);
     }
 }
 
@@ -78,9 +83,11 @@ static void mark_regimes(const studio *s, eco_panel *panel)
     for (int r = 0; r < sweep->regime_count; r++) {
         const eco_regime *regime = &sweep->regimes[r];
         if (regime->outcome_count > 1 && regime->outcomes[0].attractor != ECO_ATTRACTOR_UNDECIDED)
-            eco_plot_strip(panel, ECO_X, regime->lo, regime->hi, (eco_pen){.colour = ECO_YELLOW, .label = "attractors coexist"});
+            eco_plot_strip(panel, ECO_X, regime->lo, regime->hi,
+                           (eco_pen){.colour = ECO_YELLOW, .label = "attractors coexist"});
         else if (regime->outcomes[0].attractor == ECO_ATTRACTOR_UNBOUNDED)
-            eco_plot_strip(panel, ECO_X, regime->lo, regime->hi, (eco_pen){.colour = ECO_PURPLE, .label = "unbounded"});
+            eco_plot_strip(panel, ECO_X, regime->lo, regime->hi,
+                           (eco_pen){.colour = ECO_PURPLE, .label = "unbounded"});
     }
     if (sweep->options.vary[0].count > 1)
         eco_panel_limits(panel, ECO_X, sweep->options.vary[0].lo, sweep->options.vary[0].hi);
@@ -89,8 +96,9 @@ static void mark_regimes(const studio *s, eco_panel *panel)
 static void draw_orbit_diagram(const studio *s)
 {
     const eco_sweep *sweep = s->sweep;
-    eco_figure *figure = eco_doc_figure(s->document, "orbit-diagram", "Orbit diagram: the %s of each state after the transient, against %s.",
-                                        sweep->rows[0].peaks ? "peaks and the lowest value" : "highest and lowest value", s->labels[0]);
+    eco_figure *figure = eco_doc_figure(
+        s->document, "orbit-diagram", "Orbit diagram: the %s of each state after the transient, against %s.",
+        sweep->rows[0].peaks ? "peaks and the lowest value" : "highest and lowest value", s->labels[0]);
     eco_figure_columns(figure, s->states > 3 ? 2 : 1);
     for (int i = 0; i < s->states; i++) {
         eco_panel *panel = eco_figure_panel(figure, s->labels[0], eco_phrase_state(s->pool, sweep->model, i));
@@ -103,19 +111,25 @@ static void draw_exponent(const studio *s)
 {
     const eco_sweep *sweep = s->sweep;
     const int points = sweep->row_count / s->runs;
-    eco_figure *figure = eco_doc_figure(s->document, "exponent", "The largest Lyapunov exponent against %s: negative at a stable "
-                                        "equilibrium, zero on a cycle or torus, positive in chaos.", s->labels[0]);
+    eco_figure *figure = eco_doc_figure(s->document, "exponent",
+                                        "The largest Lyapunov exponent against %s: negative at a stable "
+                                        "equilibrium, zero on a cycle or torus, positive in chaos.",
+                                        s->labels[0]);
     eco_panel *panel = eco_figure_panel(figure, s->labels[0], "largest exponent");
     double *x = ECO_NEW(s->pool, double, 2 * points);
     mark_regimes(s, panel);
     eco_plot_rule(panel, ECO_Y, 0, (eco_pen){.colour = ECO_GREY});
     for (int run = 0; run < s->runs && x; run++) {
         for (int p = 0; p < points; p++) {
-            const eco_sweep_row *row = &sweep->rows[sweep->options.up_down ? run * points + p : p * s->runs + run];
+            const eco_sweep_row *row =
+                &sweep->rows[sweep->options.up_down ? run * points + p : p * s->runs + run];
             x[p] = row->values[0];
             x[points + p] = row->exponent;
         }
-        const eco_pen pen = {.colour = eco_palette(run), .label = !sweep->options.up_down ? NULL : run ? "going down" : "going up"};
+        const eco_pen pen = {.colour = eco_palette(run),
+                             .label = !sweep->options.up_down ? NULL
+                                      : run                   ? "going down"
+                                                              : "going up"};
         (points > 1 ? eco_plot_line : eco_plot_markers)(panel, eco_xy(points, x, x + points), pen);
     }
 }
@@ -142,9 +156,21 @@ typedef struct {
 
 enum { CLASS_UNDECIDED, CLASS_COEXISTING, CLASS_OTHER, FIRST_OWN_CLASS };
 
+/* Basins get a colour each. In a regime map the hue shows the kind, and the shade who survives. */
+static eco_colour next_colour(const legend *key, eco_attractor attractor, bool by_basin)
+{
+    static const eco_colour hues[] = {ECO_SKY, ECO_BLUE, ECO_ORANGE, ECO_GREEN, ECO_VERMILION, ECO_PURPLE};
+    static const double shades[] = {1, 0.45, 0.72, 0.2, 0.86, 0.58, 0.32, 0.1};
+    int earlier = 0;
+    for (int k = FIRST_OWN_CLASS; k < key->count; k++)
+        earlier += by_basin || key->examples[k]->attractor == attractor;
+    if (by_basin)
+        return eco_tint(hues[(earlier + 1) % ECO_COUNT(hues)], shades[earlier / ECO_COUNT(hues)]);
+    return eco_tint(hues[attractor], shades[earlier % ECO_COUNT(shades)]);
+}
+
 static int class_of(const studio *s, legend *key, const eco_sweep_row *row, bool by_basin)
 {
-    static const eco_colour colours[] = {ECO_SKY, ECO_ORANGE, ECO_GREEN, ECO_VERMILION, ECO_BLUE, ECO_PURPLE};
     const eco_model *model = s->sweep->model;
     const eco_sweep_row *decided = NULL;
     for (const eco_sweep_row *run = row; run < row + s->runs; run++) {
@@ -162,12 +188,13 @@ static int class_of(const studio *s, legend *key, const eco_sweep_row *row, bool
             return k;
     if (key->count == MAX_CLASSES || (by_basin && decided->basin == 0))
         return CLASS_OTHER;
-    const int own = key->count - FIRST_OWN_CLASS;
+
     const char *phrase = eco_sweep_outcome_phrase(s->pool, model, &decided->outcome);
     key->examples[key->count] = &decided->outcome;
     key->basins[key->count] = decided->basin;
-    key->pens[key->count] = (eco_pen){.colour = eco_tint(colours[own % ECO_COUNT(colours)], own < ECO_COUNT(colours) ? 1 : 0.4),
-                                      .label = by_basin ? eco_phrase(s->pool, "%d: %s", decided->basin, phrase) : phrase};
+    key->pens[key->count] =
+        (eco_pen){.colour = next_colour(key, decided->outcome.attractor, by_basin),
+                  .label = by_basin ? eco_phrase(s->pool, "%d: %s", decided->basin, phrase) : phrase};
     return key->count++;
 }
 
@@ -183,15 +210,19 @@ static void draw_classes(const studio *s, int cell_count)
         return;
     for (int cell = 0; cell < cell_count; cell++)
         cells[cell] = class_of(s, &key, row_at(s, cell), by_basin);
-    eco_figure *figure = eco_doc_figure(s->document, by_basin ? "basins" : "regime-map", "%s: where the solution goes for each %s and %s.",
-                                        by_basin ? "Basins of attraction" : "Regime map", s->labels[0], s->labels[1]);
-    eco_plot_classes(eco_figure_panel(figure, s->labels[0], s->labels[1]), grid_of(s->sweep), cells, key.pens, key.count);
+    eco_figure *figure = eco_doc_figure(
+        s->document, by_basin ? "basins" : "regime-map", "%s: where the solution goes for each %s and %s.",
+        by_basin ? "Basins of attraction" : "Regime map", s->labels[0], s->labels[1]);
+    eco_plot_classes(eco_figure_panel(figure, s->labels[0], s->labels[1]), grid_of(s->sweep), cells, key.pens,
+                     key.count);
     eco_pool_release(s->pool, cells);
 }
 
-static void draw_heat(const studio *s, eco_figure *figure, const double *cells, const char *label, bool diverging)
+static void draw_heat(const studio *s, eco_figure *figure, const double *cells, const char *label,
+                      bool diverging)
 {
-    eco_plot_heat(eco_figure_panel(figure, s->labels[0], s->labels[1]), grid_of(s->sweep), cells, label, diverging);
+    eco_plot_heat(eco_figure_panel(figure, s->labels[0], s->labels[1]), grid_of(s->sweep), cells, label,
+                  diverging);
 }
 
 static void draw_maps(const studio *s)
@@ -204,21 +235,26 @@ static void draw_maps(const studio *s)
     if (cells && (measures & ECO_MEASURE_EXPONENT)) {
         for (int cell = 0; cell < count; cell++)
             cells[cell] = row_at(s, cell)->exponent;
-        draw_heat(s, eco_doc_figure(s->document, "exponent", "The largest Lyapunov exponent."), cells, "largest exponent", true);
+        draw_heat(s, eco_doc_figure(s->document, "exponent", "The largest Lyapunov exponent."), cells,
+                  "largest exponent", true);
     }
     if (cells && (measures & ECO_MEASURE_PERIOD) && s->sweep->tally[ECO_ATTRACTOR_PERIODIC] > 0) {
         for (int cell = 0; cell < count; cell++)
             cells[cell] = row_at(s, cell)->outcome.period;
-        draw_heat(s, eco_doc_figure(s->document, "period", "The period, where the solution is periodic."), cells, "period", false);
+        draw_heat(s, eco_doc_figure(s->document, "period", "The period, where the solution is periodic."),
+                  cells, "period", false);
     }
     if (cells && (measures & ECO_MEASURE_RANGE)) {
-        eco_figure *figure = eco_doc_figure(s->document, "swing", "The highest less the lowest value of each state.");
+        eco_figure *figure =
+            eco_doc_figure(s->document, "swing", "The highest less the lowest value of each state.");
         for (int i = 0; i < s->states; i++) {
             for (int cell = 0; cell < count; cell++) {
                 const eco_sweep_row *row = row_at(s, cell);
-                cells[cell] = row->outcome.attractor == ECO_ATTRACTOR_UNBOUNDED ? NAN : row->max[i] - row->min[i];
+                cells[cell] =
+                    row->outcome.attractor == ECO_ATTRACTOR_UNBOUNDED ? NAN : row->max[i] - row->min[i];
             }
-            draw_heat(s, figure, cells, eco_phrase(s->pool, "swing of $%s$", s->sweep->model->states[i].id.tex), false);
+            draw_heat(s, figure, cells,
+                      eco_phrase(s->pool, "swing of $%s$", s->sweep->model->states[i].id.tex), false);
         }
     }
     eco_pool_release(s->pool, cells);
@@ -231,7 +267,8 @@ void eco_sweep_draw(eco_document *document, const eco_sweep *sweep)
                 .pool = eco_doc_pool(document),
                 .sweep = sweep,
                 .runs = options->up_down ? 2 : options->starts,
-                .states = sweep->model->state_count < DRAWN_STATES ? sweep->model->state_count : DRAWN_STATES};
+                .states =
+                    sweep->model->state_count < DRAWN_STATES ? sweep->model->state_count : DRAWN_STATES};
     for (int axis = 0; axis < options->vary_count; axis++)
         s.labels[axis] = eco_phrase(s.pool, "$%s$", eco_sweep_axis_tex(s.pool, sweep, axis));
     if (options->vary_count == 2 && !options->values)

@@ -4,13 +4,19 @@
 
 #include <string.h>
 
-enum { FEW_RETURNS = 4, IRREGULAR_RETURNS = 24, HETEROCLINIC_ROUNDS = 2 };
+enum {
+    FEW_RETURNS = 4,
+    IRREGULAR_RETURNS = 24,
+    LASTING_RETURNS = 200, /* most chaos that is only a transient has ended by then */
+    HETEROCLINIC_ROUNDS = 2
+};
 
 /* In e-folds over a round. Against an irregular background a rare species may fall a long way and return. */
 #define DYING_DECLINE 2.0
 #define IRREGULAR_DECLINE 10.0
 #define CHAOTIC_GROWTH 12.0
 #define CERTAIN_GROWTH 60.0
+#define PRECISE_GROWTH 500.0 /* gives an exponent to a few percent */
 #define NEUTRAL_GROWTH 2.0
 
 /* A smaller steady change of the swing may be the beat of a torus against the windows. */
@@ -319,7 +325,7 @@ eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *st
         return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, true, "");
     read_courses(judge, trial, state);
     track_depths(judge, trial);
-    const eco_verdict verdict = weigh(judge, trial, state, last_round);
+    eco_verdict verdict = weigh(judge, trial, state, last_round);
     eco_run_record *record = trial->record;
     record->attractor = (int32_t)verdict.attractor;
     record->period = verdict.period;
@@ -327,6 +333,10 @@ eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *st
     record->exponent_error = isnan(verdict.exponent) ? NAN : 0;
     if (trial->tangent && isnan(verdict.exponent))
         measure_exponent(trial, &record->exponent, &record->exponent_error);
+    const bool imprecise = (judge->plan->options.measures & ECO_MEASURE_EXPONENT) &&
+                           record->exponent * (trial->to - trial->from) < PRECISE_GROWTH;
+    verdict.rough =
+        verdict.attractor == ECO_ATTRACTOR_CHAOTIC && (imprecise || trial->section.count < LASTING_RETURNS);
     eco_run_record_note(record, "%s", verdict.note);
     for (int i = 0; i < judge->n; i++)
         write_state(judge, trial, &verdict, i);

@@ -42,6 +42,7 @@ struct eco_judge {
 typedef struct {
     eco_attractor attractor;
     bool firm;      /* a further round could add nothing; else it should confirm this one */
+    bool rough;     /* it stands, but a longer run is worth its cost */
     bool irregular; /* only the exponent can tell what it is */
     double period;
     double exponent; /* of an equilibrium, from its roots; else NaN */
@@ -90,7 +91,7 @@ bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial, bool contra
 
 static inline eco_verdict eco_verdict_of(eco_attractor attractor, bool firm, const char *note)
 {
-    return (eco_verdict){attractor, firm, false, NAN, NAN, note};
+    return (eco_verdict){.attractor = attractor, .firm = firm, .period = NAN, .exponent = NAN, .note = note};
 }
 
 #endif

@@ -2,11 +2,14 @@
  * each state's swing, so that a cycle which is still growing or shrinking never seems to repeat. */
 #include "survey/sweep/judge.h"
 
-enum { FEWEST_CYCLES = 4, FEWEST_RETURNS = 8, TORUS_RETURNS = 96, TORUS_SAMPLES = 32 };
+enum { FEWEST_CYCLES = 4, FEWEST_RETURNS = 8, NEUTRAL_RETURNS = 64, TORUS_RETURNS = 96, TORUS_SAMPLES = 32 };
 
-#define CONVERGED 1e-3  /* the distance left to a cycle that the returns approach geometrically */
-#define CONTRACTION 0.3 /* from one third of the returns to the next; a steady drift gives at least 0.5 */
-#define JITTER 2e-4     /* the scatter about a sensitive cycle, such as one that dips very low */
+#define CONVERGED 1e-3     /* the distance left to a cycle that the returns approach geometrically */
+#define CONTRACTION 0.3    /* from one third of the returns to the next; a steady drift gives at least 0.5 */
+#define JITTER 2e-4        /* the scatter about a sensitive cycle, such as one that dips very low */
+#define VISIBLE_DRIFT 0.01 /* of the noise */
+#define SLOWING 0.7        /* bounds on the ratio of one stretch of a drift to the last */
+#define ACCELERATING 1.15
 #define COARSEST_NOISE 0.01
 #define ENVELOPE_CHANGE 0.01
 #define GOLDEN_SHARE 0.6180339887498949 /* samples in this stride keep in step with no cycle */
@@ -95,40 +98,61 @@ static bool envelope_holds(const eco_judge *judge, double share)
     return true;
 }
 
+/* If the last half of the returns moves one way, the second part of that movement over the first; else 0.
+ * Steady movement shows far below the noise, and betrays a cycle that repels, or the ghost of one. */
+static double drift_ratio(const sequence *s, int length)
+{
+    const int last = s->count - 1, part = s->count / length / 4 * length, half = part / length / 2 * length;
+    const int marks[] = {last - 2 * part, last - part - half, last - part, last - half, last};
+    double path = 0;
+    for (int m = 1; m < ECO_COUNT(marks); m++)
+        path += apart(s, marks[m - 1], marks[m]);
+    const double early = apart(s, marks[0], marks[2]), late = apart(s, marks[2], last);
+    const bool steady = apart(s, marks[0], last) > 0.9 * path && late > VISIBLE_DRIFT * s->noise;
+    return steady ? late / early : 0;
+}
+
+typedef enum { NO_CYCLE, LIKELY_CYCLE, CERTAIN_CYCLE } finding;
+
+/* `e` holds the thirds. */
+static finding test_length(const sequence *s, int length, const double e[3])
+{
+    const double worst = fmax(e[0], fmax(e[1], e[2])), drift = drift_ratio(s, length);
+    if (drift > SLOWING) { /* among neutral cycles the errors of the steps add up, at a steady rate */
+        const bool explained = length == 1 && worst <= fmin(CONVERGED, s->noise * s->count / FEWEST_RETURNS);
+        return explained && drift < ACCELERATING && s->count >= NEUTRAL_RETURNS ? LIKELY_CYCLE : NO_CYCLE;
+    }
+    const bool converges = e[2] <= CONVERGED && e[1] <= fmax(s->noise, CONTRACTION * e[0]) &&
+                           e[2] <= fmax(s->noise, CONTRACTION * e[1]);
+    if (converges)
+        return e[2] <= s->noise ? CERTAIN_CYCLE : LIKELY_CYCLE;
+    return worst <= JITTER && e[2] >= 2 * CONTRACTION * worst ? LIKELY_CYCLE : NO_CYCLE;
+}
+
 eco_verdict eco_judge_cycle(eco_judge *judge, const eco_trial *trial)
 {
-    eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
     sequence s;
-    if (!read_sequence(&s, judge, trial) || !envelope_holds(judge, ENVELOPE_CHANGE))
-        return verdict;
-    const int last = s.count - 1;
-    for (int length = 1; length * FEWEST_CYCLES <= s.count; length++) {
+    const bool usable = read_sequence(&s, judge, trial) && envelope_holds(judge, ENVELOPE_CHANGE);
+    for (int length = 1, last = s.count - 1; usable && length * FEWEST_CYCLES <= s.count; length++) {
         if (apart(&s, last, last - length) > fmax(CONVERGED, s.noise))
             continue;
         double e[3];
         measure_thirds(&s, length, e);
-        const double worst = fmax(e[0], fmax(e[1], e[2]));
-
-        /* On a neutral cycle, the errors of the steps add up. */
-        const bool repeats =
-            worst <= s.noise || (worst <= CONVERGED && worst <= s.noise * s.count / FEWEST_RETURNS);
-        const bool converges = e[2] <= CONVERGED && e[1] <= fmax(s.noise, CONTRACTION * e[0]) &&
-                               e[2] <= fmax(s.noise, CONTRACTION * e[1]);
-        const bool jitters = worst <= JITTER && e[2] >= 2 * CONTRACTION * worst;
-        if (!repeats && !converges && !jitters)
+        const finding found = test_length(&s, length, e);
+        if (found == NO_CYCLE)
             continue;
-        const int cycles = s.count / length / 3, least = least_length(&s, length, fmax(e[2], s.noise));
-        verdict.period =
-            (time_of(&s, last) - time_of(&s, last - cycles * length)) * least / (cycles * length);
-        if (least == 1 && eco_judge_may_spiral(judge, verdict.period, fmax(e[2], s.noise),
-                                               (time_of(&s, last) - time_of(&s, 0)) / 3))
+        const double uncertainty = fmax(e[2], s.noise), third = (time_of(&s, last) - time_of(&s, 0)) / 3;
+        const int timed = s.count / length / 3 * length, least = least_length(&s, length, uncertainty);
+        if (least < length && drift_ratio(&s, least) > ACCELERATING)
+            break;
+        eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_PERIODIC, found == CERTAIN_CYCLE, "");
+        verdict.period = (time_of(&s, last) - time_of(&s, last - timed)) * least / timed;
+        if (least == 1 && eco_judge_may_spiral(judge, verdict.period, uncertainty, third))
             return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false,
                                   "too near a Hopf point to tell a cycle from a slow spiral");
-        verdict.attractor = ECO_ATTRACTOR_PERIODIC;
-        verdict.firm = fmax(e[1], e[2]) <= s.noise || (converges && e[2] <= CONVERGED / 10);
-        break;
+        return verdict;
     }
-    return verdict;
+    return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
 }
 
 /* From some returns of one third, the mean distance to the nearest other return of the third `among`. */

@@ -232,10 +232,10 @@ static eco_order close_round(eco_trial *trial, eco_judge *judge, const eco_sight
     const bool affordable =
         seen->steps - trial->free_steps + expected <= plan->options.step_budget && trial->round < MAX_ROUNDS;
     const eco_verdict verdict = eco_judge_round(judge, trial, seen->state, !affordable);
-    const bool decided = verdict.attractor != ECO_ATTRACTOR_UNDECIDED;
+    const bool confirmed = verdict.firm || (verdict.attractor != ECO_ATTRACTOR_UNDECIDED &&
+                                            verdict.attractor == trial->proposed);
     const bool adds_tangent = verdict.irregular && !trial->tangent && plan->options.step_budget > 0;
-    if (verdict.firm || (decided && verdict.attractor == trial->proposed) || !(affordable || adds_tangent) ||
-        !isfinite(2 * trial->to))
+    if ((confirmed && !verdict.rough) || !(affordable || adds_tangent) || !isfinite(2 * trial->to))
         return ECO_FINISHED;
     trial->proposed = verdict.attractor;
     trial->round++;
