@@ -12,6 +12,7 @@ enum {
     LYAPUNOV_STEPS = 30000,
     ENSEMBLE_PATHS = 200
 };
+enum { FEWEST_STEPS = 500 };
 enum { USUAL_SIZE = 8 }; /* states and lags; a step of a larger model costs more, so it gets fewer */
 
 static const struct {
@@ -63,11 +64,16 @@ static const char *obstacle_to(const eco_report *report, eco_part part)
     return NULL;
 }
 
-static int64_t steps_for(const eco_report *report, int usual)
+/* The share of the usual steps that a model of this size can afford. */
+static double share_of_steps(const eco_report *report)
 {
     const int size = report->model->state_count + report->model->lag_count;
-    return (int64_t)fmax(usual * report->options.effort * fmin(1, 2.0 * USUAL_SIZE / (size + USUAL_SIZE)),
-                         500);
+    return report->options.effort * fmin(1, 2.0 * USUAL_SIZE / (size + USUAL_SIZE));
+}
+
+static int64_t steps_for(const eco_report *report, int usual)
+{
+    return (int64_t)fmax(usual * share_of_steps(report), FEWEST_STEPS);
 }
 
 static void mark_incomplete(eco_part_record *record, bool incomplete, const char *reason)
@@ -80,7 +86,8 @@ static void mark_incomplete(eco_part_record *record, bool incomplete, const char
 
 static double effort_of(const eco_report *report, eco_part_record *record, double usual)
 {
-    const double effort = usual * report->options.effort;
+    const double crowding = fmax((double)report->model->state_count / USUAL_SIZE, 1);
+const double effort = eco_read_decimal(eco_rounded(usual * report->options.effort / (crowding * crowding), 2).text, NULL);
     record->budget = eco_pool_format(record->pool, "--effort %s", eco_rounded(effort, 6).text);
     return effort;
 }
@@ -137,7 +144,8 @@ static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_er
 {
     eco_sweep_options options = eco_sweep_defaults();
     options.vary[0] = report->options.vary[0];
-    options.vary[0].count = options.vary[0].count > 0 ? options.vary[0].count : SWEEP_VALUES;
+    if (options.vary[0].count == 0)
+options.vary[0].count = 1 + (SWEEP_VALUES - 1) / (share_of_steps(report) < 0.25 ? 4 : 1);
     options.vary_count = 1;
     options.measures |= ECO_MEASURE_PEAKS;
     options.rtol = ECO_REPORT_RTOL;
@@ -236,7 +244,8 @@ void eco_part_run(eco_report *report, eco_part part)
     if (status != ECO_OK) {
         static const char lead[] = ": error: "; /* the place in the file is of no use here */
         const char *cause = strstr(error.message, lead);
-        record->outcome = status == ECO_BAD_INPUT ? ECO_PART_INAPPLICABLE : ECO_PART_FAILED;
+        record->refused = status == ECO_BAD_INPUT;
+record->outcome = record->refused ? ECO_PART_INAPPLICABLE : ECO_PART_FAILED;
         record->reason = eco_pool_string(record->pool, cause ? cause + strlen(lead) : error.message);
     }
 }

@@ -4,6 +4,7 @@
 #include "integrate/solver.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double ARRIVED = 0.01; /* of a state's whole excursion: nearer than the eye can tell */
 
@@ -42,7 +43,8 @@ static eco_status classify(eco_solution *s, double *end, eco_pool *pool, const e
     s->outcome.min = ECO_COPY(pool, double, row->outcome.min, n);
     s->outcome.max = ECO_COPY(pool, double, row->outcome.max, n);
     s->outcome.survives = row->outcome.survives ? ECO_COPY(pool, bool, row->outcome.survives, n) : NULL;
-    s->note = eco_pool_string(pool, row->note);
+    static const char lead[] = "failed: ";
+s->note = eco_pool_string(pool, row->note + (strncmp(row->note, lead, strlen(lead)) == 0 ? strlen(lead) : 0));
     *end = row->end;
     eco_sweep_free(sweep);
     return eco_pool_check(pool, error);

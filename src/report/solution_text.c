@@ -169,7 +169,7 @@ static const char *fate(eco_pool *pool, const eco_model *model, const eco_soluti
         return eco_phrase(pool, "comes to rest at %s", eco_phrase_point(pool, model, s->outcome.max));
     case ECO_ATTRACTOR_PERIODIC:
         return eco_phrase(pool, "settles on a **%s**, of period %.5g", what, s->outcome.period);
-    case ECO_ATTRACTOR_UNBOUNDED: return eco_phrase(pool, "**grows without bound**");
+    case ECO_ATTRACTOR_UNBOUNDED: return eco_phrase(pool, "**grows without bound**, and was followed to $t = %.4g$", s->times[s->row_count - 1]);
     case ECO_ATTRACTOR_UNDECIDED:
         return eco_phrase(pool, "could not be classified%s%s%s", *s->note ? " (" : "", s->note,
                           *s->note ? ")" : "");
