@@ -1,5 +1,5 @@
-#include "ecolag/report.h"
 #include "base/status.h"
+#include "ecolag/report.h"
 #include "support/testing.h"
 
 #include <math.h>
@@ -18,7 +18,8 @@ static json_t *report_of(const char *model, const char *options)
 
 static const char *outcome_of(const json_t *report, const char *part)
 {
-    const char *outcome = json_string_value(json_object_get(json_object_get(json_object_get(report, "parts"), part), "outcome"));
+    const char *outcome = json_string_value(
+        json_object_get(json_object_get(json_object_get(report, "parts"), part), "outcome"));
     check(outcome);
     return outcome;
 }
@@ -42,7 +43,8 @@ TEST(the_fear_model_shows_its_switches_in_every_form)
 {
     const test_result run = test_run("ecolag report \"$ROOT/examples/fear/fear.eco\" --latex");
     check(run.status == 0);
-    const char *texts[] = {run.out, test_read(test_path("fear-report/index.html")), test_read(test_path("fear-report/report.tex"))};
+    const char *texts[] = {run.out, test_read(test_path("fear-report/index.html")),
+                           test_read(test_path("fear-report/report.tex"))};
     for (int i = 0; i < ECO_COUNT(texts); i++) {
         check_contains(texts[i], "0.5652");
         check_contains(texts[i], "9.6050");
@@ -54,11 +56,16 @@ TEST(the_fear_model_shows_its_switches_in_every_form)
     check_contains(texts[1], "m*S(t - tau)*I(t - tau)");
     check_contains(texts[1], "fear.eco --latex");
     check(!strstr(texts[1], "http:") && !strstr(texts[1], "https:") && !strstr(texts[1], " src="));
-    check(test_run("cd fear-report/figures && for f in roots bifurcations orbit-diagram solution regime-1; do "
-                   "grep -q '</svg>' $f.svg && pdfinfo $f.pdf && head -c 4 $f.png | grep -q PNG || exit 1; done").status == 0);
-    test_write("fear-report/paper.tex", "\\documentclass{article}\\usepackage{amsmath,amssymb,array,booktabs,graphicx}"
-                                        "\\begin{document}\\input{report}\\end{document}");
-    check_contains(test_run("cd fear-report && pdflatex -interaction=nonstopmode -halt-on-error paper | tail").out, "Output written on paper.pdf");
+    check(test_run(
+              "cd fear-report/figures && for f in roots bifurcations orbit-diagram solution regime-1; do "
+              "grep -q '</svg>' $f.svg && pdfinfo $f.pdf && head -c 4 $f.png | grep -q PNG || exit 1; done")
+              .status == 0);
+    test_write("fear-report/paper.tex",
+               "\\documentclass{article}\\usepackage{amsmath,amssymb,array,booktabs,graphicx}"
+               "\\begin{document}\\input{report}\\end{document}");
+    check_contains(
+        test_run("cd fear-report && pdflatex -interaction=nonstopmode -halt-on-error paper | tail").out,
+        "Output written on paper.pdf");
 }
 
 /* The page is shown in a frame as narrow as a phone, by a page that measures it. */
@@ -66,14 +73,18 @@ TEST(a_browser_lays_the_page_out)
 {
     test_write("m.eco", HUTCHINSON);
     check(test_run("ecolag report m.eco -o page").status == 0);
-    test_write("probe.html",
-               "<iframe src='page/index.html' width=360 onload='const d = this.contentDocument, all = s => [...d.querySelectorAll(s)];"
-               "const drawn = e => e.getBoundingClientRect().height > 5;"
-               "document.body.textContent = [`overflow`, d.documentElement.scrollWidth > 360, `foreign`, all(`script,img`).length,"
-               "`figures`, all(`main>figure>svg`).filter(drawn).length > 3, `fractions`, all(`mfrac`).some(drawn),"
-               "`broken`, all(`nav a`).filter(a => !d.querySelector(a.hash)).length].join(` `)'></iframe>");
+    test_write(
+        "probe.html",
+        "<iframe src='page/index.html' width=360 onload='const d = this.contentDocument, all = s => "
+        "[...d.querySelectorAll(s)];"
+        "const drawn = e => e.getBoundingClientRect().height > 5;"
+        "document.body.textContent = [`overflow`, d.documentElement.scrollWidth > 360, `foreign`, "
+        "all(`script,img`).length,"
+        "`figures`, all(`main>figure>svg`).filter(drawn).length > 3, `fractions`, all(`mfrac`).some(drawn),"
+        "`broken`, all(`nav a`).filter(a => !d.querySelector(a.hash)).length].join(` `)'></iframe>");
     const test_result run = test_run(
-        "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+        "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update "
         "--disable-sync --user-data-dir=\"$PWD/profile\" $([ \"$(id -u)\" = 0 ] && echo --no-sandbox) "
         "--allow-file-access-from-files --dump-dom \"file://$PWD/probe.html\"");
     check_contains(run.out, "overflow false foreign 0 figures true fractions true broken 0");
@@ -111,7 +122,8 @@ TEST(each_model_gets_what_applies)
     check_close(json_number_value(solution(forced, 0, "period")), 2 * ECO_PI, 1e-4);
     json_decref(forced);
 
-    json_t *continuum = report_of("S' = -2*S*I\nI' = 2*S*I - I\nR' = I\nS(0) = 0.99, I(0) = 0.01, R(0) = 0\ninfected I\n", "");
+    json_t *continuum = report_of(
+        "S' = -2*S*I\nI' = 2*S*I - I\nR' = I\nS(0) = 0.99, I(0) = 0.01, R(0) = 0\ninfected I\n", "");
     check(mentions(continuum, "findings", "continuum") && mentions(continuum, "findings", "R₀ = 2"));
     json_decref(continuum);
 }
@@ -125,7 +137,8 @@ TEST(a_part_that_fails_or_runs_out_leaves_the_rest)
     check(json_is_null(json_object_get(failing, "solutions")));
     json_decref(failing);
 
-    json_t *starved = test_json(test_run("ecolag report \"$ROOT/examples/allee/allee.eco\" --json --effort 0.02"));
+    json_t *starved =
+        test_json(test_run("ecolag report \"$ROOT/examples/allee/allee.eco\" --json --effort 0.02"));
     assert_string_equal(outcome_of(starved, "cycles"), "incomplete");
     check(mentions(starved, "findings", "incomplete") && mentions(starved, "findings", "5 equilibria"));
     json_decref(starved);
@@ -133,8 +146,12 @@ TEST(a_part_that_fails_or_runs_out_leaves_the_rest)
 
 TEST(bad_requests_are_refused)
 {
-    static const char *const cases[][2] = {{"--vary tua=0:1", "tau"}, {"--vary tau=-1:1", "negative"}, {"--vary r=1:2 --vary r=1:3", "twice"},
-        {"--skip cycle", "cycles"}, {"--effort 1e9", "effort"}, {"-o ''", "folder"}};
+    static const char *const cases[][2] = {{"--vary tua=0:1", "tau"},
+                                           {"--vary tau=-1:1", "zero or positive"},
+                                           {"--vary r=1:2 --vary r=1:3", "twice"},
+                                           {"--skip cycle", "cycles"},
+                                           {"--effort 1e9", "effort"},
+                                           {"-o ''", "folder"}};
     test_write("m.eco", HUTCHINSON);
     for (int i = 0; i < ECO_COUNT(cases); i++) {
         const test_result run = test_run("ecolag report m.eco %s", cases[i][0]);
@@ -152,14 +169,20 @@ TEST(a_stop_ends_the_whole_report)
     const volatile sig_atomic_t stop = 1;
     eco_model *model = test_model(HUTCHINSON);
     eco_report *report;
-    check(eco_report_find(&report, model, NULL, &(eco_context){.stop = &stop}, NULL) == ECO_INTERRUPTED && !report);
+    check(eco_report_find(&report, model, NULL, &(eco_context){.stop = &stop}, NULL) == ECO_INTERRUPTED &&
+          !report);
     eco_model_free(model);
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_fear_model_shows_its_switches_in_every_form), cmocka_unit_test(a_browser_lays_the_page_out),
-        cmocka_unit_test(each_regime_gets_a_solution_and_threads_change_nothing), cmocka_unit_test(each_model_gets_what_applies),
-        cmocka_unit_test(a_part_that_fails_or_runs_out_leaves_the_rest), cmocka_unit_test(bad_requests_are_refused), cmocka_unit_test(a_stop_ends_the_whole_report)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_fear_model_shows_its_switches_in_every_form),
+        cmocka_unit_test(a_browser_lays_the_page_out),
+        cmocka_unit_test(each_regime_gets_a_solution_and_threads_change_nothing),
+        cmocka_unit_test(each_model_gets_what_applies),
+        cmocka_unit_test(a_part_that_fails_or_runs_out_leaves_the_rest),
+        cmocka_unit_test(bad_requests_are_refused),
+        cmocka_unit_test(a_stop_ends_the_whole_report)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
