@@ -260,7 +260,8 @@ eco_status eco_thresholds_describe(eco_document *document, const eco_thresholds 
             describe_conclusion(document, thresholds, &thresholds->reproduction[k]);
     if (thresholds->split_count > 0 && thresholds->reproduction_count == 0)
         eco_doc_finding(document, "No disease-free equilibrium was found, so there is no $R_0$.");
-    if (thresholds->boundary_count > 0)
+    /* Where the only boundary is the one of R0, all has been said. */
+    if (thresholds->boundary_count > (thresholds->reproduction_count > 0))
         describe_resistance(document, thresholds);
     else if (thresholds->split_count == 0)
         eco_doc_paragraph(document, "No equilibrium was found that lacks a population, so none can invade.");

@@ -15,8 +15,9 @@ static const double POLISHING_EFFORT = 0.5;
 
 enum {
     LEAST_FACES = 64,
-    MOST_KEPT_FACES = 64, /* prepared faces that wait for the next run */
-    FAIR_SHARES = 8       /* a face may spend this many equal shares of what is left */
+    MOST_STATES_FOR_ALL_FACES = 12, /* beyond, fewer faces: the stability of each equilibrium costs n^3 */
+    MOST_KEPT_FACES = 64,           /* prepared faces that wait for the next run */
+    FAIR_SHARES = 8                 /* a face may spend this many equal shares of what is left */
 };
 
 struct eco_finder {
@@ -87,14 +88,16 @@ static eco_status probe_attractor(eco_finder *finder, eco_search *search, int64_
     double *point = ECO_NEW(search->result->pool, double, model->state_count);
     bool *present = ECO_NEW(search->result->pool, bool, model->state_count);
     ECO_TRY(eco_pool_check(search->result->pool, error));
-    if (!eco_probe_flow(search, finder->steady.work + work, point))
+    finder->steady.budget = finder->steady.work + work;
+    if (!eco_probe_flow(search, finder->steady.budget, point))
         return ECO_OK;
     for (int i = 0; i < model->state_count; i++)
         present[i] = eco_is_present(model, point, i);
     eco_equations *face, *passing;
     ECO_TRY(system_of(finder, present, &face, &passing, error));
     eco_equations_begin(face);
-    eco_probe_from(search, face, point);
+    if (!eco_try_root(search, face, point))
+        eco_probe_from(search, face, point);
     eco_equations_free(passing);
     return ECO_OK;
 }
@@ -102,7 +105,9 @@ static eco_status probe_attractor(eco_finder *finder, eco_search *search, int64_
 static eco_status search_faces(eco_finder *finder, eco_search *search, double effort, eco_error *error)
 {
     const int64_t budget = (int64_t)fmin(WORK * effort, 0x1p60), *work = &finder->steady.work;
-    const int most_faces = (int)fmin(fmax(FACES * effort, LEAST_FACES), 1 << 20);
+    const double crowding = fmax(1, pow((double)finder->whole->n / MOST_STATES_FOR_ALL_FACES, 3));
+    const int most_faces = (int)fmin(fmax(FACES * effort / crowding, LEAST_FACES), 1 << 20);
+    finder->steady.budget = budget;
     const eco_face_list faces = eco_list_faces(search->result->pool, finder->whole, most_faces, budget / 4);
     ECO_TRY(eco_pool_check(search->result->pool, error));
     int done = 0;
@@ -123,7 +128,7 @@ static eco_status search_faces(eco_finder *finder, eco_search *search, double ef
         eco_equations_domain(finder->whole, search->box);
         eco_record_open(search, search->box, "budget");
     }
-    return search->exhausted ? probe_attractor(finder, search, budget / 8, error) : ECO_OK;
+    return search->exhausted ? probe_attractor(finder, search, budget / 4, error) : ECO_OK;
 }
 
 static const char *why_incomplete(const eco_search *search)

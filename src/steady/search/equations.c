@@ -30,6 +30,7 @@ static eco_node without_factor(eco_equations *system, eco_node node, int state, 
         if (rest == ECO_NO_NODE)
             break;
         node = rest;
+        system->divided[state] = true;
     }
     return node;
 }
@@ -53,6 +54,7 @@ static eco_status prepare(eco_equations *system, const bool *present, eco_error 
     const int n = system->n;
     system->graph = eco_graph_copy(system->pool, steady->graph);
     system->present = ECO_NEW(system->pool, bool, n);
+    system->divided = ECO_NEW(system->pool, bool, n);
     system->unknowns = ECO_NEW(system->pool, int, n);
     system->rows = ECO_NEW(system->pool, int, n);
     system->rates = ECO_NEW(system->pool, eco_node, n);

@@ -11,8 +11,14 @@ typedef struct {
     eco_graph *graph;
     eco_node *rates;          /* at a constant solution, with the fixed parameters written in */
     eco_interval *parameters; /* the inputs before the states */
-    int64_t work;
+    int64_t work, budget;
 } eco_steady_state;
+
+/* Whether a step of this cost, which cannot be broken off, keeps the whole within sight of the budget. */
+static inline bool eco_can_afford(const eco_steady_state *steady, int64_t cost)
+{
+    return steady->work + cost <= steady->budget + steady->budget / 2;
+}
 
 typedef struct {
     eco_pool *pool;
@@ -20,6 +26,7 @@ typedef struct {
     eco_graph *graph;
     int n, unknown_count;
     bool *present;
+    bool *divided;        /* the states that some equation has lost as a factor */
     int *unknowns;        /* the present states */
     eco_node *rates;      /* n, on the face: the unknowns' first, then the absent states' */
     eco_node *equations;  /* the same without their factors of a population */

@@ -89,26 +89,24 @@ static bool meets(eco_search *search, const eco_interval *box, const eco_equilib
     return true;
 }
 
-bool eco_is_accounted_for(eco_search *search, const eco_interval *box)
+/* Whether an equilibrium on the edge of a face solves its equations, which have lost some factors. */
+static bool solves(const eco_equilibrium *known, const eco_equations *face)
+{
+    for (int i = 0; i < face->n; i++)
+        if (face->present[i] ? face->divided[i] && known->lo[i] <= 0 : known->lo[i] != 0 || known->hi[i] != 0)
+            return false;
+    return !known->singular;
+}
+
+bool eco_is_accounted_for(eco_search *search, eco_equations *face, const eco_interval *box)
 {
     search->whole->steady->work += search->result->count / 2;
     for (int k = 0; k < search->result->count; k++) {
         const eco_equilibrium *known = &search->result->equilibria[k];
         if (known->verified && meets(search, box, known))
-            return eco_newton_unique(search->whole, search->hull);
+            return eco_newton_unique(solves(known, face) ? face : search->whole, search->hull);
     }
     return false;
-}
-
-static bool lies_on(const eco_search *search, const eco_equilibrium *known, const eco_equations *face)
-{
-    for (int i = 0; i < face->n; i++)
-        if (!face->present[i] && (known->lo[i] != 0 || known->hi[i] != 0))
-            return false;
-    for (int i = 0; i < face->n && face != search->whole; i++)
-        if (face->present[i] && eco_is_population(model_of(search), i) && known->lo[i] <= 0)
-            return false;
-    return true;
 }
 
 /* Lists a proved root of `system`, unless it is proved to be one that is listed. */
@@ -119,7 +117,7 @@ static void add_once(eco_search *search, eco_equations *system, const double *po
         const eco_equilibrium *known = &search->result->equilibria[k];
         if (!known->verified || !meets(search, enclosure, known))
             continue;
-        if (!eco_newton_unique(lies_on(search, known, system) ? system : search->whole, search->hull))
+        if (!eco_newton_unique(solves(known, system) ? system : search->whole, search->hull))
             eco_record_open(search, search->hull, "degenerate");
         return;
     }
@@ -167,7 +165,7 @@ void eco_record_root(eco_search *search, eco_equations *face, const double *poin
             plain && !(face->present[i] && eco_is_population(model_of(search), i) && enclosure[i].lo <= 0);
     if (plain) {
         add_once(search, face, point, enclosure);
-    } else if (!settle_in_whole(search, point, enclosure)) {
+    } else if (!eco_is_accounted_for(search, face, enclosure) && !settle_in_whole(search, point, enclosure)) {
         eco_record_open(search, enclosure, "degenerate");
         for (int i = 0; i < face->n; i++)
             search->point[i] = eco_interval_holds(enclosure[i], 0) ? 0 : point[i];

@@ -25,7 +25,7 @@ typedef struct eco_newton {
 static eco_newton *workspace(eco_equations *system)
 {
     const int m = system->unknown_count, n = system->n;
-    if (system->row_count < m)
+    if (system->row_count < m || !eco_can_afford(system->steady, (int64_t)m * m * m / 3))
         return NULL;
     if (system->newton)
         return system->newton;

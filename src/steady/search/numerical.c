@@ -55,7 +55,10 @@ static const eco_model *model_of(const prober *p)
 static bool decompose(prober *p, const double *x)
 {
     const int m = p->m, equations = p->face->row_count, rows = equations + p->law_count;
-    if (!eco_equations_linearise(p->face, x, equations, p->residuals, p->jacobian))
+    p->size = rows > m ? rows : m;
+    const int64_t cost = 200 + (int64_t)p->size * p->size * (p->size + 20);
+    if (!eco_can_afford(p->face->steady, cost) ||
+        !eco_equations_linearise(p->face, x, equations, p->residuals, p->jacobian))
         return false;
     eco_equations_residuals(p->face, x, false, p->enclosures);
     for (int j = 0; j < m; j++) {
@@ -66,7 +69,6 @@ static bool decompose(prober *p, const double *x)
     }
     for (int k = 0; k < p->law_count; k++)
         p->residuals[equations + k] = eco_dot(p->n, p->laws + k * p->n, x) - p->totals[k];
-    p->size = rows > m ? rows : m;
     memset(p->matrix, 0, (size_t)p->size * (size_t)p->size * sizeof(double));
     for (int i = 0; i < rows; i++) {
         double measure = i < equations ? (p->enclosures[i].hi - p->enclosures[i].lo) / (32 * DBL_EPSILON) : 0;
@@ -79,7 +81,7 @@ static bool decompose(prober *p, const double *x)
     }
     for (int i = rows; i < p->size; i++)
         p->residuals[i] = 0;
-    p->face->steady->work += 200 + (int64_t)p->size * p->size * (p->size + 20);
+    p->face->steady->work += cost;
     return eco_all_finite(p->size * p->size, p->matrix) &&
            eco_singular_values(p->size, p->matrix, p->values, p->u, p->vt, NULL) == ECO_OK;
 }
@@ -219,7 +221,9 @@ static bool holds_totals(const prober *p, const double *x)
  * transit, so there they say nothing. */
 static bool move_to_start(prober *p, double *starts)
 {
-    if (!starts || model_of(p)->lag_count > 0 || !start_values(p->search, p->pool, starts))
+    if (!starts || model_of(p)->lag_count > 0 ||
+        !eco_can_afford(p->face->steady, (int64_t)p->n * p->n * p->n) ||
+        !start_values(p->search, p->pool, starts))
         return false;
     find_laws(p, starts);
     for (int attempt = 0; attempt < 2 && p->law_count; attempt++) {
@@ -233,15 +237,22 @@ static bool move_to_start(prober *p, double *starts)
     return false;
 }
 
+bool eco_try_root(eco_search *search, eco_equations *face, const double *guess)
+{
+    eco_pool *pool = eco_pool_create();
+    double *point = ECO_COPY(pool, double, guess, face->n);
+    eco_interval *enclosure = ECO_NEW(pool, eco_interval, face->n);
+    const bool verified = point && enclosure && eco_newton_verify(face, point, search->precisely, enclosure);
+    if (verified)
+        eco_record_root(search, face, point, enclosure);
+    eco_pool_free(pool);
+    return verified;
+}
+
 static bool probe(prober *p)
 {
-    if (!converge(p, p->point))
+    if (!converge(p, p->point) || eco_try_root(p->search, p->face, p->point))
         return false;
-    memcpy(p->trial, p->point, (size_t)p->n * sizeof(double));
-    if (eco_newton_verify(p->face, p->trial, p->search->precisely, p->box)) {
-        eco_record_root(p->search, p->face, p->trial, p->box);
-        return false;
-    }
     const int dimension = continuum_dimension(p);
     if (dimension == 0) {
         eco_record_numerical(p->search, p->point);

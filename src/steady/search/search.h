@@ -34,12 +34,15 @@ void eco_record_continuum(eco_search *search, const eco_equations *face, const d
 void eco_record_open(eco_search *search, const eco_interval *box, const char *reason);
 
 /* Whether a box on the edge of a face is proved to hold no equilibrium but one that is listed. */
-bool eco_is_accounted_for(eco_search *search, const eco_interval *box);
+bool eco_is_accounted_for(eco_search *search, eco_equations *face, const eco_interval *box);
 
 /* Drops what lies within a continuum, and sorts the rest. */
 void eco_tidy_findings(eco_search *search);
 
 /* numerical.c: where intervals decide nothing. */
+
+/* Records the root that Newton's method reaches from a close guess; false unless it is verified. */
+bool eco_try_root(eco_search *search, eco_equations *face, const double *guess);
 
 /* Looks for an equilibrium of the face from `start`, and records it. True if it lies on a continuum. */
 bool eco_probe_from(eco_search *search, eco_equations *face, const double *start);

@@ -130,7 +130,7 @@ static bool decide(subdivision *s)
     for (int i = 0; i < s->n; i++)
         if (!eco_interval_bounded(s->box[i]))
             return eco_slopes_exclude(s->face, s->box);
-    return eco_is_accounted_for(s->search, s->box);
+    return eco_is_accounted_for(s->search, s->face, s->box);
 }
 
 /* An interval that reaches 0 or infinity has no scale to measure its width by. */
@@ -196,7 +196,9 @@ static void cut(subdivision *s)
         }
     }
     if (chosen < 0) {
-        give_up(s, "degenerate");
+        /* Newton's method may have been tried only while the box was wide. */
+        if (!decide(s))
+            give_up(s, "degenerate");
         return;
     }
     const eco_interval x = s->box[chosen];

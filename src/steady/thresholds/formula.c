@@ -70,17 +70,17 @@ static eco_node tidy(builder *b, eco_node x, eco_node y, eco_node z)
     return as_node(b, &q);
 }
 
-/* Infections of type `row` made from `stage` on, by someone who reaches it with the given chance. */
-static eco_node sum_courses(builder *b, int row, int stage, eco_node chance, int depth)
+/* Adds the infections of type `row` made from `stage` on, by someone who reaches it with the given chance. */
+static eco_node add_courses(builder *b, eco_node sum, int row, int stage, eco_node chance, int depth)
 {
     const int m = b->m;
     const eco_node exit = b->v[stage * m + stage];
     b->failed |= depth >= m || b->courses++ > MOST_COURSES * m;
-    eco_node sum = b->failed ? ECO_ZERO : tidy(b, b->f[row * m + stage], chance, exit);
+    sum = eco_add(b->graph, sum, tidy(b, b->f[row * m + stage], chance, exit));
     for (int next = 0; next < m && !b->failed; next++)
         if (next != stage && b->v[next * m + stage] != ECO_ZERO) {
             const eco_node onward = tidy(b, chance, eco_neg(b->graph, b->v[next * m + stage]), exit);
-            sum = eco_add(b->graph, sum, sum_courses(b, row, next, onward, depth + 1));
+            sum = add_courses(b, sum, row, next, onward, depth + 1);
         }
     return sum;
 }
@@ -104,7 +104,7 @@ static eco_node entry(builder *b, int row, int column)
     const int m = b->m;
     const bool failed_before = b->failed;
     b->courses = 0;
-    const eco_node sum = sum_courses(b, row, column, ECO_ONE, 0);
+    const eco_node sum = add_courses(b, ECO_ZERO, row, column, ECO_ONE, 0);
     if (!b->failed || m > MOST_CYCLIC)
         return sum;
     b->failed = failed_before;

@@ -7,8 +7,8 @@
 
 #include <math.h>
 
-/* Equilibria that are examined at effort 1. */
-enum { MOST_POINTS = 256 };
+/* At effort 1, the equilibria that are examined times the states. */
+enum { MOST_COORDINATES = 2500 };
 
 /* R0 this close to 1 agrees with any growth rate. */
 static const double AT_THRESHOLD = 1e-7;
@@ -102,6 +102,24 @@ static eco_status add_reproduction(analysis *a, eco_reproduction r, int dimensio
                                                                                        : eco_no_memory(error);
 }
 
+/* With no start values to choose a point of a face of equilibria, R0 is about a wholly susceptible
+ * population: leave out each class, such as the recovered, that adds nothing to it. */
+static const double *most_susceptible(analysis *a, const double *state)
+{
+    const eco_model *model = a->result->model;
+    double *point = ECO_COPY(a->result->pool, double, state, model->state_count);
+    double best = eco_reproduction_number(a->generation, a->linear->parameters, state);
+    for (int i = model->state_count - 1; point && best > 0 && i >= 0; i--) {
+        if (!eco_is_population(model, i))
+            continue;
+        point[i] = 0;
+        const double value = eco_reproduction_number(a->generation, a->linear->parameters, point);
+        point[i] = value >= best ? 0 : state[i];
+        best = fmax(best, value);
+    }
+    return point ? point : state;
+}
+
 /* An isolated equilibrium if `continuum` is NULL. */
 static eco_status examine(analysis *a, const char *name, const double *state, const eco_continuum *continuum,
                           eco_error *error)
@@ -112,6 +130,8 @@ static eco_status examine(analysis *a, const char *name, const double *state, co
         a->present[i] = continuum ? continuum->present[i] : eco_is_present(result->model, state, i);
         disease_free = disease_free && (a->healthy[i] || state[i] == 0);
     }
+    if (disease_free && continuum && continuum->whole_face && !continuum->at_start)
+        state = most_susceptible(a, state);
     if (disease_free) {
         const eco_reproduction r = {.name = name,
                                     .state = state,
@@ -153,7 +173,8 @@ static eco_status find(eco_thresholds *result, const eco_thresholds_options *opt
     if (!result->equilibria)
         ECO_TRY(find_equilibria(result, options->effort, context, error));
     const eco_equilibria *found = result->equilibria;
-    const int count = (int)fmin(found->count, MOST_POINTS * fmax(options->effort, 1));
+    const int count =
+        (int)fmin(found->count, MOST_COORDINATES * fmax(options->effort, 1) / result->model->state_count);
     result->complete = found->complete && count == found->count;
     for (int k = 0; k < count; k++) {
         ECO_TRY(eco_check_stop(context, error));
