@@ -44,6 +44,22 @@ static eco_status add_end(eco_exploration *e, int b, int end)
                                                         : ECO_OK;
 }
 
+/* The bent branch of a pitchfork steps over its tip, which is known from the straight one. */
+static eco_status add_tip(eco_exploration *e, int b, const eco_scan_node *node)
+{
+    const eco_track *track = &e->track;
+    const double *from = node[0].at.u, *to = node[1].at.u, length = eco_track_distance(track, from, to);
+    if (node[0].at.tangent[track->n] * node[1].at.tangent[track->n] >= 0)
+        return ECO_OK;
+    for (int i = 0; i < e->result->point_count; i++) {
+        const double *u = eco_exploration_place(e, i);
+        if (e->result->points[i].kind == ECO_BIFURCATION_PITCHFORK &&
+            eco_track_distance(track, from, u) + eco_track_distance(track, u, to) < 1.05 * length)
+            return add_point(e, &e->result->branches[b], u, node);
+    }
+    return ECO_OK;
+}
+
 static eco_status copy_branch(eco_exploration *e, int b)
 {
     const eco_model *model = e->result->model;
@@ -55,8 +71,11 @@ static eco_status copy_branch(eco_exploration *e, int b)
         return eco_no_memory(e->error);
     memcpy(branch->ends, explored->trail.ends, sizeof branch->ends);
     ECO_TRY(add_end(e, b, 0));
-    for (int k = 0; k < explored->scan.node_count; k++)
+    for (int k = 0; k < explored->scan.node_count; k++) {
         ECO_TRY(add_point(e, branch, explored->scan.nodes[k].at.u, &explored->scan.nodes[k]));
+        if (k + 1 < explored->scan.node_count)
+            ECO_TRY(add_tip(e, b, &explored->scan.nodes[k]));
+    }
     ECO_TRY(add_end(e, b, 1));
     for (int i = 0; i < model->state_count; i++) {
         for (int k = 0; k < branch->point_count; k++)

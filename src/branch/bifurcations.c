@@ -47,7 +47,7 @@ void eco_exploration_note(eco_exploration *e, bool open, const char *format, ...
     (void)ECO_PUSH(result->pool, result->notes, result->note_count, note);
 }
 
-static const double *place_of(const eco_exploration *e, int point)
+const double *eco_exploration_place(const eco_exploration *e, int point)
 {
     return e->branches[e->result->points[point].branch].scan.nodes[e->point_nodes[point]].at.u;
 }
@@ -56,7 +56,7 @@ int eco_exploration_zero_at(const eco_exploration *e, const double *u)
 {
     for (int i = 0; i < e->result->point_count; i++)
         if (e->result->points[i].kind != ECO_BIFURCATION_HOPF &&
-            eco_track_distance(&e->track, place_of(e, i), u) <= SAME_ZERO)
+            eco_track_distance(&e->track, eco_exploration_place(e, i), u) <= SAME_ZERO)
             return i;
     return -1;
 }
@@ -67,7 +67,7 @@ static bool is_known(const eco_exploration *e, const eco_crossing *crossing, con
         return eco_exploration_zero_at(e, u) >= 0;
     for (int i = 0; i < e->result->point_count; i++)
         if (fabs(e->result->points[i].hopf.omega - crossing->omega) <= 1e-8 * crossing->omega &&
-            eco_track_distance(&e->track, place_of(e, i), u) <= SAME_HOPF)
+            eco_track_distance(&e->track, eco_exploration_place(e, i), u) <= SAME_HOPF)
             return true;
     return false;
 }
@@ -104,13 +104,15 @@ static eco_status seed_crossing_branch(eco_exploration *e, const eco_bifurcation
     return ECO_OK;
 }
 
-/* A coordinate that is zero but for the error of its location is shown as zero. */
+/* A coordinate that is zero but for the error of its location is shown as zero. Nor may that error take the
+ * parameter out of its range. */
 static void tidy(const eco_track *track, double *u)
 {
     for (int i = 0; i <= track->n; i++)
         if (fabs(u[i]) < 1e-13 * eco_track_scale(track, i, 0) &&
             (i == track->n || track->linear->model->states[i].lo < 0))
             u[i] = 0;
+    u[track->n] = fmin(track->hi, fmax(track->lo, u[track->n]));
 }
 
 static eco_status add_points(eco_exploration *e, const tools *with, int branch)

@@ -164,7 +164,12 @@ eco_status eco_classify(eco_bifurcation *point, eco_pool *pool, eco_track *track
     ECO_TRY(eco_pool_check(pool, error));
     eco_linearise(track->linear, at.u);
     eco_linearise_along(track->linear, at.tangent);
-    if (crossing->omega > 0)
+    if (crossing->inferred) {
+        point->kind = crossing->omega > 0 ? ECO_BIFURCATION_HOPF : ECO_BIFURCATION_DEGENERATE;
+        point->hopf.omega = crossing->omega > 0 ? crossing->omega : NAN;
+        point->caveat = "the root crosses with no speed, or is multiple, so no normal form applies, and the "
+                        "value has only about five digits";
+    } else if (crossing->omega > 0)
         classify_hopf(point, pool, track, workspace, crossing, at.tangent[n]);
     else
         classify_zero(point, pool, track, workspace, crossing, at);

@@ -45,6 +45,9 @@ eco_status eco_exploration_assemble(eco_exploration *e);
 /* Adds a sentence to the result's notes; `open` if it tells of something that was left undone. */
 void eco_exploration_note(eco_exploration *e, bool open, const char *format, ...) ECO_PRINTF(3, 4);
 
+/* The states and parameter at a point of the result, until those are sorted. */
+const double *eco_exploration_place(const eco_exploration *e, int point);
+
 /* The point of the result, other than a Hopf point, that lies at `u`; or −1. */
 int eco_exploration_zero_at(const eco_exploration *e, const double *u);
 

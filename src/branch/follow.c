@@ -41,7 +41,7 @@ static bool at_boundary(const walker *w, eco_station at)
     for (int i = 0; i < w->track->n; i++) {
         const double gap = eco_track_gap(w->track, i, at.u[i]);
         if (w->watched[i] &&
-            (length_to_wall(w->track, i, at.u, at.tangent) < SLIVER || (gap > 0 && gap < 1e-130)))
+            (length_to_wall(w->track, i, at.u, at.tangent) < SLIVER || (gap > 0 && gap < ECO_TRACK_TINY)))
             return true;
     }
     return false;

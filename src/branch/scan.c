@@ -72,12 +72,25 @@ static eco_status take(scanner *s, eco_station at, const eco_snapshot *near, dou
 
 static eco_scan_node node_beside(const eco_snapshot *snapshot, int heading)
 {
-    eco_scan_node node = {.at = snapshot->at, .unstable = eco_passage_count(snapshot, heading, 1)};
+    eco_scan_node node = {
+        .at = snapshot->at, .unstable = eco_passage_count(snapshot, heading, 1), .lingering = NAN};
     if (node.unstable > 0)
         node.stability = ECO_UNSTABLE;
     else if (snapshot->spectrum.confirmed)
         node.stability = eco_passage_count(snapshot, heading, 0) > 0 ? ECO_CRITICAL : ECO_STABLE;
     return node;
+}
+
+/* The frequency of a root that is on the axis, or would reach it within this length; or NaN. */
+static double frequency_near_axis(const eco_snapshot *snapshot, double length)
+{
+    for (int i = 0; i < snapshot->spectrum.count; i++) {
+        const eco_root *root = &snapshot->spectrum.roots[i];
+        const double arrival = -creal(root->value) / creal(root->velocity);
+        if (eco_root_side(root) == 0 || (arrival > 0 && arrival < length))
+            return cimag(root->value);
+    }
+    return NAN;
 }
 
 static eco_status add_node(scanner *s, eco_scan_node node)
@@ -92,8 +105,10 @@ static eco_status add_crossing(scanner *s, const eco_snapshot *there, const eco_
     eco_crossing crossing = {.node = s->scan->node_count - 1, .omega = cimag(critical->value)};
     for (int i = 0; i < there->spectrum.count; i++) {
         const eco_root *root = &there->spectrum.roots[i];
-        /* The place itself is known to about twelve digits. */
-        const double blur = root->slack + 1e-11 * cabs(root->velocity);
+        /* The place is known to about twelve digits; but to only half as many where zero is a multiple root.
+         */
+        const bool both_real = crossing.omega == 0 && cimag(root->value) == 0;
+        const double blur = root->slack + (both_real ? 3e-8 : 1e-11) * cabs(root->velocity);
         if (fabs(creal(root->value)) > blur)
             crossing.other_unstable += creal(root->value) > 0 ? eco_root_weight(root) : 0;
         else if (fabs(cimag(root->value) - crossing.omega) <= blur + 1e-9 * crossing.omega)
@@ -157,7 +172,10 @@ static bool locate_all(scanner *s, const eco_arc *arc, const eco_snapshot *from,
 static eco_scan_node node_of_arc(const eco_snapshot *from, const eco_snapshot *to)
 {
     const bool touches = eco_passage_count(from, 1, 0) > eco_passage_count(to, -1, 0);
-    return touches ? node_beside(to, -1) : node_beside(from, 1);
+    eco_scan_node node = touches ? node_beside(to, -1) : node_beside(from, 1);
+    if (eco_passage_count(to, -1, 0) > 0)
+        node.lingering = frequency_near_axis(to, 0);
+    return node;
 }
 
 static eco_status add_arc(scanner *s, const eco_snapshot *from, const eco_snapshot *to, const located *found,
@@ -174,6 +192,9 @@ static eco_status add_arc(scanner *s, const eco_snapshot *from, const eco_snapsh
         eco_snapshot there;
         ECO_TRY(take(s, node.at, from, found[i].distance, &there));
         ECO_TRY(add_crossing(s, &there, &found[i].root));
+        if (!there.spectrum.confirmed) /* the budget has just run out */
+            s->scan->crossings[s->scan->crossing_count - 1].other_unstable =
+                node.unstable - (found[i].change > 0 ? found[i].change : 0);
         release(s, &there);
     }
     return ECO_OK;
@@ -186,6 +207,8 @@ static eco_status add_doubtful_arc(scanner *s, const eco_snapshot *from, const e
     eco_scan_node node = node_of_arc(from, to);
     const int change = abs(eco_passage_count(to, -1, 1) - eco_passage_count(from, 1, 1));
     const bool tiny = length < HARMLESS_ARC && from->spectrum.confirmed && to->spectrum.confirmed;
+    if (tiny && isnan(node.lingering))
+        node.lingering = frequency_near_axis(from, HARMLESS_ARC);
     node.unresolved = !tiny || change > from->spectrum.on_axis + to->spectrum.on_axis;
     if (node.unresolved && (node.stability != ECO_UNSTABLE || to->spectrum.stability != ECO_UNSTABLE))
         node.stability = ECO_STABILITY_UNKNOWN;
@@ -268,5 +291,5 @@ eco_status eco_scan_trail(eco_scan *scan, eco_track *track, eco_root_finder *fin
     last.unresolved = false;
     ECO_TRY(add_station(&s, &here, last));
     release(&s, &here);
-    return ECO_OK;
+    return eco_scan_infer_crossings(scan, track, error);
 }

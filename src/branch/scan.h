@@ -10,6 +10,9 @@ typedef struct {
     eco_stability stability; /* up to the next node */
     int unstable;
     bool unresolved; /* up to the next node, a crossing may have been missed */
+    /* If a root stays on the axis up to the next node, or reaches it there without being followed across: its
+     * frequency. Else NaN. */
+    double lingering;
 } eco_scan_node;
 
 typedef struct {
@@ -17,6 +20,7 @@ typedef struct {
     double omega;
     int multiplicity;
     int other_unstable, other_on_axis; /* among the other roots */
+    bool inferred; /* from the counts on both sides only: the root has no speed there, or an infinite one */
 } eco_crossing;
 
 typedef struct {
@@ -24,6 +28,9 @@ typedef struct {
     eco_crossing *crossings;
     int node_count, crossing_count;
 } eco_scan;
+
+/* Adds the crossings that show only as a change of count across a short stretch with a lingering root. */
+eco_status eco_scan_infer_crossings(eco_scan *scan, const eco_track *track, eco_error *error);
 
 /* The result lives in the track's pool. Once track->work passes `budget`, the rest is left unresolved. */
 eco_status eco_scan_trail(eco_scan *scan, eco_track *track, eco_root_finder *finder, const eco_trail *trail,

@@ -52,9 +52,19 @@ static bool moves_equilibria(const eco_model *model, int parameter, eco_pool *po
 static bool is_remote(int n, const eco_open_region *region)
 {
     for (int i = 0; i < n; i++)
-        if (region->lo[i] > 1e100 || region->hi[i] < -1e100)
+        if (region->lo[i] > 1 / ECO_TRACK_TINY || region->hi[i] < -1 / ECO_TRACK_TINY)
             return true;
     return false;
+}
+
+static bool can_follow(const eco_track *track, const double *u)
+{
+    for (int i = 0; i < track->n; i++) {
+        const double gap = eco_track_gap(track, i, u[i]);
+        if (fabs(u[i]) > 1 / ECO_TRACK_TINY || (gap > 0 && gap < ECO_TRACK_TINY))
+            return false;
+    }
+    return true;
 }
 
 static eco_status search_at(sower *s, double value, double effort, bool optional)
@@ -66,10 +76,10 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
     ECO_TRY(eco_finder_run(s->finder, &value, effort * e->effort, e->context, &found, e->error));
     s->boxes += (double)(found->boxes + found->faces);
     s->searches++;
+    bool spent = false;
+    for (int i = 0; i < found->open_count; i++)
+        spent = spent || (strcmp(found->open[i].reason, "budget") == 0 && !is_remote(n, &found->open[i]));
     if (!optional) {
-        bool spent = false;
-        for (int i = 0; i < found->open_count; i++)
-            spent = spent || (strcmp(found->open[i].reason, "budget") == 0 && !is_remote(n, &found->open[i]));
         s->with_continuum += found->continuum_count > 0;
         if (spent && s->incomplete++ == 0)
             s->first_incomplete = value;
@@ -86,7 +96,8 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
         }
         u[n] = value;
         across[n] = 1;
-        ECO_TRY(eco_exploration_add_seed(e, u, across, optional));
+        if (can_follow(&e->track, u))
+            ECO_TRY(eco_exploration_add_seed(e, u, across, optional));
     }
     return ECO_OK;
 }

@@ -6,6 +6,9 @@
 #include "ecolag/bifurcations.h"
 #include "steady/linearisation.h"
 
+/* No state is followed below this size, or above its reciprocal: the weights of a step are squares. */
+#define ECO_TRACK_TINY 1e-130
+
 /* Both have n + 1 entries, the parameter last. The tangent has length 1 in the scales at `u`. */
 typedef struct {
     double *u, *tangent;

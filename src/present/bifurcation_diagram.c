@@ -83,32 +83,66 @@ static bool spans_decades(const eco_bifurcations *result)
     return result->lo > 0 && result->hi >= 1000 * result->lo;
 }
 
-/* A branch that runs off to infinity would flatten everything else. Where one does, the axis ends at what
- * the branches reach away from their poles. */
-static void limit_unbounded(eco_panel *panel, const eco_bifurcations *result, int state)
+static bool is_of_interest(const eco_bifurcations *result, int b)
 {
-    double least = 0, most = 0, lowest = 0, highest = 0;
-    for (const eco_equilibrium_branch *b = result->branches; b < result->branches + result->branch_count;
-         b++) {
-        const double first = b->points[0].value, last = b->points[b->point_count - 1].value;
-        const double margin = 0.08 * fabs(last - first);
-        for (const eco_branch_point *at = b->points; at < b->points + b->point_count; at++) {
-            lowest = fmin(lowest, at->state[state]);
-            highest = fmax(highest, at->state[state]);
-            if ((b->ends[0] == ECO_BRANCH_UNBOUNDED && fabs(at->value - first) <= margin) ||
-                (b->ends[1] == ECO_BRANCH_UNBOUNDED && fabs(at->value - last) <= margin))
+    for (int i = 0; i < result->stable_count; i++)
+        if (result->stable[i].branch == b)
+            return true;
+    for (int i = 0; i < result->point_count; i++)
+        if (result->points[i].branch == b)
+            return true;
+    return false;
+}
+
+static bool near_pole(const eco_equilibrium_branch *branch, double value)
+{
+    const double first = branch->points[0].value, last = branch->points[branch->point_count - 1].value;
+    const double margin = 0.08 * fabs(last - first);
+    return (branch->ends[0] == ECO_BRANCH_UNBOUNDED && fabs(value - first) <= margin) ||
+           (branch->ends[1] == ECO_BRANCH_UNBOUNDED && fabs(value - last) <= margin);
+}
+
+/* The greatest size of a state that a branch is drawn to. A pole, or a distant branch that is never stable
+ * and has no point, would flatten all the rest. The axis itself stays free, to make room for cycles. */
+static double greatest_drawn(const eco_bifurcations *result, int state, int branch)
+{
+    double interesting = 0, finite = 0;
+    for (int b = 0; b < result->branch_count; b++) {
+        const eco_equilibrium_branch *other = &result->branches[b];
+        double size = 0;
+        for (const eco_branch_point *at = other->points; at < other->points + other->point_count; at++)
+            size = near_pole(other, at->value) ? size : fmax(size, fabs(at->state[state]));
+        finite = fmax(finite, size);
+        interesting = is_of_interest(result, b) ? fmax(interesting, size) : interesting;
+    }
+    for (int i = 0; i < result->point_count; i++)
+        interesting = fmax(interesting, fabs(result->points[i].state[state]));
+    if (interesting > 0 && !is_of_interest(result, branch))
+        return 3 * interesting;
+    return finite > 0 ? 1.5 * fmax(finite, interesting) : INFINITY;
+}
+
+/* Sentences on what the panels leave out. */
+static const char *omissions(eco_pool *pool, const eco_bifurcations *result, int shown)
+{
+    eco_text text = {.pool = pool};
+    for (int b = 0; b < result->branch_count; b++) {
+        const eco_equilibrium_branch *branch = &result->branches[b];
+        for (int i = 0; i < shown && !is_of_interest(result, b); i++) {
+            double size = 0;
+            for (int k = 0; k < branch->point_count; k++)
+                size = fmax(size, fabs(branch->points[k].state[i]));
+            if (size <= greatest_drawn(result, i, b))
                 continue;
-            least = fmin(least, at->state[state]);
-            most = fmax(most, at->state[state]);
+            eco_phrase_add(
+                &text, " The branch “%s” is never stable, and is left out where it lies far above the rest.",
+                branch->name);
+            break;
         }
     }
-    for (int i = 0; i < result->point_count; i++) {
-        least = fmin(least, result->points[i].state[state]);
-        most = fmax(most, result->points[i].state[state]);
-    }
-    const double room = most - least;
-    if (room > 0 && highest - lowest > 2 * room)
-        eco_panel_limits(panel, ECO_Y, least - 0.05 * room, most + 0.1 * room);
+    if (shown < result->model->state_count)
+        eco_phrase_add(&text, " The first %d states are shown.", shown);
+    return eco_text_string(&text);
 }
 
 static void plot_state(eco_panel *panel, eco_pool *pool, const eco_bifurcations *result, int state)
@@ -120,9 +154,11 @@ static void plot_state(eco_panel *panel, eco_pool *pool, const eco_bifurcations 
             if (!x)
                 return;
             double *y = x + branch->point_count;
+            const double greatest = greatest_drawn(result, state, b);
             for (int k = 0; k < branch->point_count; k++) {
                 x[k] = branch->points[k].value;
-                y[k] = branch->points[k].state[state];
+                y[k] =
+                    fabs(branch->points[k].state[state]) <= greatest ? branch->points[k].state[state] : NAN;
             }
             plot_runs(panel, branch, x, y, eco_branch_colour(result, b), pass == 1);
             eco_pool_release(pool, x);
@@ -138,8 +174,6 @@ static void plot_state(eco_panel *panel, eco_pool *pool, const eco_bifurcations 
     eco_panel_limits(panel, ECO_X, result->lo, result->hi);
     if (spans_decades(result))
         eco_panel_log(panel, ECO_X);
-    if (result->branch_count > 0)
-        limit_unbounded(panel, result, state);
 }
 
 eco_diagram eco_bifurcation_diagram(eco_document *doc, const eco_bifurcations *result, const char *name,
@@ -152,9 +186,7 @@ eco_diagram eco_bifurcation_diagram(eco_document *doc, const eco_bifurcations *r
     if (!caption)
         caption =
             eco_phrase(pool, "Bifurcation diagram in $%s$: solid where stable, dashed where unstable.", tex);
-    const char *omitted =
-        shown < model->state_count ? eco_phrase(pool, " The first %d states are shown.", shown) : "";
-    const eco_diagram diagram = {eco_doc_figure(doc, name, "%s%s", caption, omitted),
+    const eco_diagram diagram = {eco_doc_figure(doc, name, "%s%s", caption, omissions(pool, result, shown)),
                                  ECO_NEW(pool, eco_panel *, model->state_count)};
     for (int b = 0; b < result->branch_count && result->branch_count > 1; b++)
         eco_figure_key(diagram.figure, ECO_KEY_LINE,

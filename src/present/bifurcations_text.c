@@ -48,6 +48,29 @@ static bool is_new_interval(const eco_bifurcations *result, int i, int branch)
                                    fabs(s->lo - s[-1].lo) + fabs(s->hi - s[-1].hi) > 1e-9 * (s->hi - s->lo));
 }
 
+/* A branch's name as the subject of a sentence. */
+static const char *subject(const writer *w, const char *name)
+{
+    if (strstr(name, " only") || strstr(name, "all but "))
+        return eco_phrase(w->pool, "The equilibrium with **%s**", name);
+    return eco_phrase(w->pool, "The **%s**%s", name, strstr(name, "equilibrium") ? "" : " equilibrium");
+}
+
+/* An end of the range is no switch, and must not read as one. */
+static const char *interval_phrase(const writer *w, const eco_stable_interval *s, bool *in_list)
+{
+    const char *lo = value_of(w, s->lo), *hi = value_of(w, s->hi), *preposition = *in_list ? "" : "in ";
+    const bool starts = s->lo == w->result->lo, ends = s->hi == w->result->hi;
+    *in_list = !starts && !ends;
+    if (starts && ends)
+        return eco_phrase(w->pool, "over the whole range, %s to %s", lo, hi);
+    if (starts)
+        return eco_phrase(w->pool, "from the start of the range (%s) to %s", lo, hi);
+    if (ends)
+        return eco_phrase(w->pool, "from %s to the end of the range (%s)", lo, hi);
+    return eco_phrase(w->pool, "%s(%s, %s)", preposition, lo, hi);
+}
+
 static void state_stable_intervals(const writer *w)
 {
     const eco_bifurcations *result = w->result;
@@ -56,23 +79,22 @@ static void state_stable_intervals(const writer *w)
         for (int i = 0; i < result->stable_count; i++)
             total += is_new_interval(result, i, b);
         eco_text list = {.pool = w->pool};
+        bool in_list = false;
         for (int i = 0; i < result->stable_count && count < MOST_INTERVALS; i++) {
             if (!is_new_interval(result, i, b))
                 continue;
             count++;
-            eco_phrase_add(&list, "%s(%s, %s)",
+            eco_phrase_add(&list, "%s%s",
                            count == 1       ? ""
                            : count == total ? " and "
                                             : ", ",
-                           value_of(w, result->stable[i].lo), value_of(w, result->stable[i].hi));
+                           interval_phrase(w, &result->stable[i], &in_list));
         }
         if (total > count)
             eco_phrase_add(&list, " and %d more intervals", total - count);
-        const char *name = result->branches[b].name; /* where no state is a population, it is "equilibrium" */
         if (total > 0)
-            eco_doc_finding(w->doc, "The %s**%s** is stable for $%s$ in %s.",
-                            strstr(name, "equilibrium") ? "" : "equilibrium ", name, w->parameter,
-                            eco_text_string(&list));
+            eco_doc_finding(w->doc, "%s is stable for $%s$ %s.", subject(w, result->branches[b].name),
+                            w->parameter, eco_text_string(&list));
     }
     if (result->stable_count == 0)
         eco_doc_finding(w->doc, "No %s was found for $%s$ from $%.6g$ to $%.6g$.",
@@ -106,6 +128,8 @@ static const char *effect_of(const eco_bifurcation *point)
 {
     if (!point->switches)
         return point->other_unstable > 0 ? "stays unstable" : "";
+    if (point->kind == ECO_BIFURCATION_FOLD)
+        return "one is stable";
     return (const char *[]){"gained", "changes", "lost"}[unstable_side(point) + 1];
 }
 
@@ -170,6 +194,22 @@ static const char *hopf_sentence(const writer *w, const eco_bifurcation *point)
     return eco_text_string(&text);
 }
 
+/* The absent states that the critical direction brings in; empty if there are none, or it leaves the ranges.
+ */
+static const char *invaders(const writer *w, const eco_bifurcation *point)
+{
+    const eco_model *model = w->result->model;
+    eco_text text = {.pool = w->pool};
+    for (int i = 0; i < model->state_count; i++) {
+        if (model->states[i].lo != 0 || point->state[i] != 0 || point->sotomayor.v[i] == 0)
+            continue;
+        if (point->sotomayor.v[i] < 0)
+            return "";
+        eco_phrase_add(&text, "%s$%s$", text.length > 0 ? ", " : "", model->states[i].id.tex);
+    }
+    return eco_text_string(&text);
+}
+
 static const char *zero_sentence(const writer *w, const eco_bifurcation *point)
 {
     const eco_sotomayor *s = &point->sotomayor;
@@ -193,6 +233,11 @@ static const char *zero_sentence(const writer *w, const eco_bifurcation *point)
         return eco_phrase(w->pool, "Two equilibria that exist %s this value meet and vanish.",
                           s->parameter * s->quadratic < 0 ? "above" : "below");
     case ECO_BIFURCATION_TRANSCRITICAL:
+        if (*invaders(w, point))
+            return eco_phrase(w->pool,
+                              "%s can invade %s this value, and an equilibrium with it branches off %s.",
+                              invaders(w, point), growing,
+                              s->quadratic < 0 ? "on that side" : "on the other side, where it is unstable");
         return eco_phrase(
             w->pool,
             "Another equilibrium passes through this one, which repels in its direction %s this value.",

@@ -134,6 +134,13 @@ TEST(degenerate_cases_are_called_so)
     check(point_at(e, 0, ECO_BIFURCATION_HOPF, 0)->criticality == ECO_CRITICALITY_UNDECIDED);
     check_contains(e.found->points[0].caveat, "Lyapunov coefficient is zero");
     release(e);
+    e = explore(SPIRAL("(p - 0.3)^3", "-1"), "p", -1, 2, 1, 1);
+    check(e.found->points[0].kind == ECO_BIFURCATION_HOPF && isnan(e.found->points[0].hopf.mu2));
+    check_near(e.found->points[0].value, 0.3, 1e-4);
+    release(e);
+    e = explore("x' = y\ny' = p + x^2 + x*y\np = 1\nrange x = -9 .. 9\nrange y = -9 .. 9", "p", -1, 1, 1, 1);
+    point_at(e, 0, ECO_BIFURCATION_DEGENERATE, 0); /* Bogdanov-Takens */
+    release(e);
     e = explore("x' = x*(1 - x(t - tau))\ny' = y*(1 - y(t - tau))\ntau = 1", "tau", 1, 2, 4, 3);
     for (int i = 0; i < 3; i++) {
         const eco_bifurcation *point = point_at(e, i, ECO_BIFURCATION_HOPF, ECO_PI / 2);

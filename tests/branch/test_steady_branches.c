@@ -23,6 +23,11 @@ TEST(the_three_normal_forms_have_their_quantities)
     check(point_at(e, 0, ECO_BIFURCATION_PITCHFORK, 0)->criticality == ECO_SUBCRITICAL);
     check_close(e.found->points[0].sotomayor.cubic, 6, 1e-10);
     release(e);
+    e = explore("x' = 2*p/(1 + y^2) - x\ny' = 2*p/(1 + x^2) - y\np = 2", "p", 0.1, 3, 2, 1);
+    const double tip = point_at(e, 0, ECO_BIFURCATION_PITCHFORK, 1)->value;
+    for (int i = 0; i < e.found->stable_count; i++)
+        check(e.found->stable[i].lo == tip || e.found->stable[i].hi == tip);
+    release(e);
     e = explore("x' = p*x - x^3\np = 1", "p", -1, 2, 2, 1);
     check(point_at(e, 0, ECO_BIFURCATION_PITCHFORK, 0)->criticality == ECO_SUPERCRITICAL);
     check(e.found->stable_count == 2 && e.found->stable[1].lo == 0);
@@ -42,6 +47,20 @@ TEST(the_bent_branch_of_a_pitchfork_is_not_mistaken_for_the_straight_one)
     for (int b = 0; b < e.found->branch_count; b++)
         loops += e.found->branches[b].ends[0] == ECO_BRANCH_CLOSED;
     assert_int_equal(loops, 1);
+    release(e);
+}
+
+/* Three equal states that repress one another: by symmetry, zero is a double root where x = y = z = 1. */
+TEST(a_double_zero_root_is_not_classified)
+{
+    const explored e = explore_model(
+        test_model(
+            "x' = p/(1 + y^3 + z^3) - x\ny' = p/(1 + x^3 + z^3) - y\nz' = p/(1 + x^3 + y^3) - z\np = 1"),
+        "p", 1, 5);
+    check(e.found->branch_count == 4 && e.found->point_count == 4);
+    const eco_bifurcation *point = &e.found->points[3];
+    check(point->kind == ECO_BIFURCATION_DEGENERATE && point->multiplicity == 2);
+    check_close(point->value, 3, 1e-7);
     release(e);
 }
 
@@ -216,6 +235,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_three_normal_forms_have_their_quantities),
         cmocka_unit_test(the_bent_branch_of_a_pitchfork_is_not_mistaken_for_the_straight_one),
+        cmocka_unit_test(a_double_zero_root_is_not_classified),
         cmocka_unit_test(an_isola_is_one_closed_branch_with_one_stable_interval),
         cmocka_unit_test(folds_beside_a_cusp_are_both_found),
         cmocka_unit_test(branches_run_to_infinity_or_enter_midway),
