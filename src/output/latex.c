@@ -5,6 +5,7 @@
 #include <string.h>
 
 /* In characters. */
+enum { TABLE_WIDTH = 104 }; /* more than fits: shrunk a little, a table reads better than in parts */
 enum { TEXT_WIDTH = 76, EQUATION_WIDTH = 62, COLUMN_GAP = 3, VERBATIM_WIDTH = 78 };
 enum { ROWS_PER_TABULAR = 30 }; /* a tabular cannot break across pages */
 
@@ -105,7 +106,8 @@ static void write_row(fragment *f, const table_part *part, int row)
 static void write_tabular(fragment *f, const table_part *part, int first_row)
 {
     const eco_table_layout *table = part->table;
-    eco_text_add(&f->out, "\\begin{center}\\small\n\\begin{tabular}{");
+    eco_text_add(&f->out, "\\begin{center}\\small\n\\resizebox{\\ifdim\\width>"
+                          "\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n\\begin{tabular}{");
     for (int c = 0; c < part->end; c = c ? c + 1 : part->first) {
         if (part->widths[c] < table->columns[c].width)
             eco_text_format(&f->out, ">{\\raggedright}p{%.2f\\linewidth}",
@@ -120,7 +122,7 @@ static void write_tabular(fragment *f, const table_part *part, int first_row)
     }
     for (int row = first_row; row < table->row_count && row < first_row + ROWS_PER_TABULAR; row++)
         write_row(f, part, row);
-    eco_text_add(&f->out, "\\bottomrule\n\\end{tabular}\n\\end{center}\n\n");
+    eco_text_add(&f->out, "\\bottomrule\n\\end{tabular}}\n\\end{center}\n\n");
 }
 
 static void write_table(fragment *f, const eco_block *block)
@@ -130,9 +132,9 @@ static void write_table(fragment *f, const eco_block *block)
     if (!widths || !eco_table_measure(&table, f->pool, block->table))
         return;
     if (block->text[0])
-        write_between(f, "\\noindent ", block->text, "\\nopagebreak\n");
+        write_between(f, "\\medskip\\noindent ", block->text, "\\nopagebreak\n");
     for (table_part part = {&table, widths, 1, 0}; part.end < table.column_count; part.first = part.end) {
-        part.end = eco_table_fit(&table, part.first, TEXT_WIDTH - COLUMN_GAP, COLUMN_GAP, widths);
+        part.end = eco_table_fit(&table, part.first, TABLE_WIDTH - COLUMN_GAP, COLUMN_GAP, widths);
         for (int row = 1; row < table.row_count; row += ROWS_PER_TABULAR)
             write_tabular(f, &part, row);
     }
@@ -168,6 +170,15 @@ static void write_figure(fragment *f, const eco_block *block)
     eco_text_format(&f->out, "\\label{fig:%s}\n\\end{figure}\n\n", name);
 }
 
+/* Figures float away, and would leave such a title bare. */
+static bool heads_only_figures(const eco_document *doc, int title)
+{
+    int next = title + 1;
+    while (next < doc->block_count && doc->blocks[next].kind == ECO_BLOCK_FIGURE)
+        next++;
+    return next == doc->block_count || doc->blocks[next].kind <= ECO_BLOCK_SUBHEADING;
+}
+
 static int write_block(fragment *f, const eco_document *doc, int i)
 {
     const eco_block *block = &doc->blocks[i];
@@ -175,7 +186,10 @@ static int write_block(fragment *f, const eco_document *doc, int i)
         block->kind == ECO_BLOCK_ITEM || block->kind == ECO_BLOCK_EQUATION ? eco_doc_run_end(doc, i) : i + 1;
     switch (block->kind) {
     case ECO_BLOCK_HEADING: write_between(f, "\\section{", block->text, "}\n\n"); break;
-    case ECO_BLOCK_SUBHEADING: write_between(f, "\\subsection*{", block->text, "}\n\n"); break;
+    case ECO_BLOCK_SUBHEADING:
+        if (!heads_only_figures(doc, i))
+            write_between(f, "\\subsection*{", block->text, "}\n\n");
+        break;
     case ECO_BLOCK_BEGIN_DETAILS: write_between(f, "\\subsubsection*{", block->text, "}\n\n"); break;
     case ECO_BLOCK_END_DETAILS: break;
     case ECO_BLOCK_PARAGRAPH:
@@ -205,7 +219,12 @@ eco_status eco_doc_write_latex(const eco_document *doc, const char *prefix, FILE
                     "%% Written by Ecolag %s. \\input it into a document that has:\n"
                     "%% \\usepackage{amsmath,amssymb,array,booktabs,graphicx}\n\n",
                     eco_version());
+    /* Loose lines rather than overfull ones, and tall figures beside their text rather than at the end. */
+    eco_text_add(
+        &f.out,
+        "\\begingroup\\sloppy\n\\renewcommand{\\topfraction}{0.9}\\renewcommand{\\textfraction}{0.05}\n\n");
     for (int i = 0; i < doc->block_count;)
         i = write_block(&f, doc, i);
+    eco_text_add(&f.out, "\\par\\endgroup\n");
     return eco_doc_flush(&f.out, stream, error);
 }

@@ -6,7 +6,7 @@
 
 static const double LEAST_EFFORT = 1e-3, MOST_EFFORT = 1e4;
 
-enum { MOST_WARNINGS = 5, MOST_SWEEP_VALUES = 100000, LONGEST_CHAIN = 5, END = -1 };
+enum { MOST_WARNINGS = 5, MOST_SWEEP_VALUES = 100000, MANY_THREADS = 4, LONGEST_CHAIN = 5, END = -1 };
 
 /* Each part needs at most those before it in its chain. The chains that tend to be long come first. */
 static const int chains[][LONGEST_CHAIN] = {
@@ -98,11 +98,18 @@ static eco_status run_parts(eco_report *report, const eco_context *context, eco_
     }
     ECO_TRY(status);
     ECO_TRY(eco_report_choose_starts(report, error));
+    /* With more threads than the chains can use, the sweep goes first and has them all. */
+    const bool sweep_first = eco_thread_count(context) >= MANY_THREADS;
+    if (sweep_first) {
+        report->parts[ECO_PART_SWEEP].context.threads = eco_thread_count(context);
+        eco_part_run(report, ECO_PART_SWEEP);
+    }
     int finished = 1;
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
     for (int i = 0; i < ECO_COUNT(chains); i++)
         for (const int *part = chains[i]; *part != END; part++) {
-            eco_part_run(report, (eco_part)*part);
+            if (!(sweep_first && *part == ECO_PART_SWEEP))
+                eco_part_run(report, (eco_part)*part);
             int count;
 #pragma omp atomic capture
             count = ++finished;

@@ -20,9 +20,11 @@ static bool moves(const eco_outcome *outcome, int state)
 static void choose_states(eco_solution *s, int state_count)
 {
     const eco_outcome *outcome = &s->outcome;
+    /* On the way to rest, as in an epidemic, a state that dies out matters as much as the others. */
+    const bool all_shown = outcome->attractor == ECO_ATTRACTOR_EQUILIBRIUM && state_count <= 3;
     for (int rank = 0; rank < 3; rank++)
         for (int i = 0; i < state_count && s->shown_count < ECO_SHOWN_STATES; i++) {
-            const bool survives = !outcome->survives || outcome->survives[i];
+            const bool survives = all_shown || !outcome->survives || outcome->survives[i];
             if (rank == (!survives ? 2 : moves(outcome, i) ? 0 : 1))
                 s->shown[s->shown_count++] = i;
         }
@@ -44,7 +46,8 @@ static eco_status classify(eco_solution *s, double *end, eco_pool *pool, const e
     s->outcome.max = ECO_COPY(pool, double, row->outcome.max, n);
     s->outcome.survives = row->outcome.survives ? ECO_COPY(pool, bool, row->outcome.survives, n) : NULL;
     static const char lead[] = "failed: ";
-s->note = eco_pool_string(pool, row->note + (strncmp(row->note, lead, strlen(lead)) == 0 ? strlen(lead) : 0));
+    s->note =
+        eco_pool_string(pool, row->note + (strncmp(row->note, lead, strlen(lead)) == 0 ? strlen(lead) : 0));
     *end = row->end;
     eco_sweep_free(sweep);
     return eco_pool_check(pool, error);

@@ -147,6 +147,15 @@ static void draw_portraits(const artist *a)
     draw_portrait(a, space, columns, states);
 }
 
+static bool is_positive(const eco_solution *s)
+{
+    for (int k = 0; k < s->shown_count; k++)
+        for (int row = 0; row < s->row_count; row++)
+            if (!(s->columns[k][row] > 0))
+                return false;
+    return true;
+}
+
 static void draw(const artist *a)
 {
     const eco_solution *s = a->s;
@@ -154,9 +163,12 @@ static void draw(const artist *a)
     eco_figure_columns(a->figure, 2);
     eco_panel *early = series_panel(a, "from the start");
     draw_series(a, early, 0, s->early_end);
+    if (s->outcome.attractor == ECO_ATTRACTOR_UNBOUNDED && is_positive(s))
+        eco_panel_log(early, ECO_Y);
     if (late)
         draw_series(a, series_panel(a, "later"), s->late_start, s->row_count - 1);
-    else if (s->shown_count > 2)
+    const int portraits = s->shown_count > 2 ? 2 : s->shown_count == 2 || s->lag > 0;
+    if (late + portraits == 2) /* three panels fill two rows */
         eco_panel_widen(early);
     draw_portraits(a);
 }
@@ -169,7 +181,9 @@ static const char *fate(eco_pool *pool, const eco_model *model, const eco_soluti
         return eco_phrase(pool, "comes to rest at %s", eco_phrase_point(pool, model, s->outcome.max));
     case ECO_ATTRACTOR_PERIODIC:
         return eco_phrase(pool, "settles on a **%s**, of period %.5g", what, s->outcome.period);
-    case ECO_ATTRACTOR_UNBOUNDED: return eco_phrase(pool, "**grows without bound**, and was followed to $t = %.4g$", s->times[s->row_count - 1]);
+    case ECO_ATTRACTOR_UNBOUNDED:
+        return eco_phrase(pool, "**grows without bound**, and was followed to $t = %.4g$",
+                          s->times[s->row_count - 1]);
     case ECO_ATTRACTOR_UNDECIDED:
         return eco_phrase(pool, "could not be classified%s%s%s", *s->note ? " (" : "", s->note,
                           *s->note ? ")" : "");

@@ -93,7 +93,7 @@ TEST(a_browser_lays_the_page_out)
 /* Hutchinson's equation loses its stability at r tau = pi/2. */
 TEST(each_regime_gets_a_solution_and_threads_change_nothing)
 {
-    json_t *one = report_of(HUTCHINSON, "--threads 1"), *two = report_of(HUTCHINSON, "--threads 3");
+    json_t *one = report_of(HUTCHINSON, "--threads 1"), *two = report_of(HUTCHINSON, "--threads 4");
     const json_t *hopf = json_array_get(json_object_get(json_object_get(one, "bifurcations"), "points"), 0);
     check_close(json_number_value(json_object_get(hopf, "value")), ECO_PI / 2, 1e-8);
     assert_string_equal(json_string_value(solution(one, 0, "attractor")), "equilibrium");
