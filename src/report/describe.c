@@ -137,8 +137,11 @@ static void add_hints(eco_document *doc, const eco_report *report)
     const eco_parameter *example = model->parameters;
     const double far = example->value == 0 ? 1 : 2 * example->value, near = example->value / 2;
     const bool follows = !eco_model_is_forced(model) && !eco_model_has_switches(model);
-    eco_doc_note(doc, "%s, so nothing was varied. For %san orbit diagram, name a parameter and its range, as in `--vary %s=%s:%s`.",
-                 model->delay_count ? "No parameter sets a delay" : "The model has no delay", follows ? "bifurcations, cycles and " : "", example->id.name,
+    eco_doc_note(doc,
+                 "%s, so nothing was varied. For %san orbit diagram, name a parameter and its range, as in "
+                 "`--vary %s=%s:%s`.",
+                 model->delay_count ? "No parameter sets a delay" : "The model has no delay",
+                 follows ? "bifurcations, cycles and " : "", example->id.name,
                  eco_rounded(fmin(near, far), 4).text, eco_rounded(fmax(near, far), 4).text);
 }
 
@@ -164,11 +167,13 @@ static void add_findings(eco_document *doc, const sections *body, const eco_repo
     for (eco_part part = 0; eco_part_name(part); part++) {
         const char *reason;
         if (eco_report_outcome(report, part, &reason) == ECO_PART_FAILED)
-eco_doc_warning(doc, "**%s.** This part failed: %s.", eco_part_title(part), eco_printable(doc->pool, reason));
-else if (report->parts[part].refused)
-eco_doc_note(doc, "**%s.** Left out: %s.", eco_part_title(part), eco_printable(doc->pool, reason));
-else if (part != ECO_PART_LYAPUNOV) /* its error bar tells what its budget cost */
-lift(doc, body, report, part, ECO_BLOCK_WARNING);
+            eco_doc_warning(doc, "**%s.** This part failed: %s.", eco_part_title(part),
+                            eco_printable(doc->pool, reason));
+        else if (report->parts[part].refused)
+            eco_doc_note(doc, "**%s.** Left out: %s.", eco_part_title(part),
+                         eco_printable(doc->pool, reason));
+        else if (part != ECO_PART_LYAPUNOV) /* its error bar tells what its budget cost */
+            lift(doc, body, report, part, ECO_BLOCK_WARNING);
     }
     add_hints(doc, report);
 }

@@ -87,7 +87,8 @@ static void mark_incomplete(eco_part_record *record, bool incomplete, const char
 static double effort_of(const eco_report *report, eco_part_record *record, double usual)
 {
     const double crowding = fmax((double)report->model->state_count / USUAL_SIZE, 1);
-const double effort = eco_read_decimal(eco_rounded(usual * report->options.effort / (crowding * crowding), 2).text, NULL);
+    const double effort =
+        eco_read_decimal(eco_rounded(usual * report->options.effort / (crowding * crowding), 2).text, NULL);
     record->budget = eco_pool_format(record->pool, "--effort %s", eco_rounded(effort, 6).text);
     return effort;
 }
@@ -145,7 +146,7 @@ static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_er
     eco_sweep_options options = eco_sweep_defaults();
     options.vary[0] = report->options.vary[0];
     if (options.vary[0].count == 0)
-options.vary[0].count = 1 + (SWEEP_VALUES - 1) / (share_of_steps(report) < 0.25 ? 4 : 1);
+        options.vary[0].count = 1 + (SWEEP_VALUES - 1) / (share_of_steps(report) < 0.25 ? 4 : 1);
     options.vary_count = 1;
     options.measures |= ECO_MEASURE_PEAKS;
     options.rtol = ECO_REPORT_RTOL;
@@ -245,7 +246,7 @@ void eco_part_run(eco_report *report, eco_part part)
         static const char lead[] = ": error: "; /* the place in the file is of no use here */
         const char *cause = strstr(error.message, lead);
         record->refused = status == ECO_BAD_INPUT;
-record->outcome = record->refused ? ECO_PART_INAPPLICABLE : ECO_PART_FAILED;
+        record->outcome = record->refused ? ECO_PART_INAPPLICABLE : ECO_PART_FAILED;
         record->reason = eco_pool_string(record->pool, cause ? cause + strlen(lead) : error.message);
     }
 }

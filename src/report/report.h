@@ -20,8 +20,8 @@ typedef struct {
     eco_pool *pool;
     eco_context context;
     eco_part_outcome outcome;
-bool refused; /* it was tried, and the analysis itself found that it does not apply */
- const char *reason, *budget; /* plain text */
+    bool refused;                /* it was tried, and the analysis itself found that it does not apply */
+    const char *reason, *budget; /* plain text */
     const char **warnings;
     int warning_count;
 } eco_part_record;

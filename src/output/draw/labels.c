@@ -102,6 +102,18 @@ static bool misleads(const eco_frame *frame, eco_box box, eco_spot own)
     return false;
 }
 
+/* A line to a label should pass no other marker or label. */
+static double leader_cost(const ink_map *map, eco_spot spot, double radius, const berth *b)
+{
+    for (int step = 1; radius + step * CELL < b->distance; step++) {
+        const double along = radius + step * CELL;
+        const eco_spot at = {spot.x + along * b->heading.x, spot.y + along * b->heading.y};
+        if (step > 1 && cover(map, around(at, 0, 0), 0) >= MARKER_COST)
+            return 4 * RING_COST;
+    }
+    return 0;
+}
+
 static berth find_berth(const ink_map *map, const eco_frame *frame, eco_spot spot, double radius,
                         const eco_lettering *text, bool centred)
 {
@@ -126,6 +138,8 @@ static berth find_berth(const ink_map *map, const eco_frame *frame, eco_spot spo
             b.cost = cover(map, box, 0) + RING_COST * (ring + centred);
             if (b.cost < best.cost && ring == 0 && !centred && misleads(frame, box, spot))
                 b.cost += 3 * RING_COST;
+            if (b.cost < best.cost && ring > 0 && !centred)
+                b.cost += leader_cost(map, spot, radius, &b);
             best = b.cost < best.cost ? b : best;
         }
     return best;
