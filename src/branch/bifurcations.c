@@ -12,6 +12,8 @@ enum { MOST_NOTES = 12, MOST_SEARCHES = 100000 };
 
 /* At an effort of 1. The work is in the units of eco_spectrum.work. */
 static const double WORK_BUDGET = 1e10, MOST_STEPS = 4000, MOST_BRANCHES = 400;
+/* Among very many branches, those that can be invaded get this part of it. */
+static const double UNSTABLE_SHARE = 0.3;
 /* Zero roots this close together are one point; the trail of a crossing branch ends well within it. */
 static const double SAME_ZERO = 2e-6, SAME_HOPF = 1e-9;
 
@@ -99,7 +101,7 @@ static eco_status seed_crossing_branch(eco_exploration *e, const eco_bifurcation
         for (int i = 0; i <= n; i++)
             seed.u[i] = at.u[i] + side * offset * seed.tangent[i] / length;
         if (within_ranges(track, seed.u))
-            ECO_TRY(eco_exploration_add_seed(e, seed.u, seed.tangent, true));
+            ECO_TRY(eco_exploration_add_seed(e, seed.u, seed.tangent, true, point->switches));
     }
     return ECO_OK;
 }
@@ -139,6 +141,24 @@ static eco_status add_points(eco_exploration *e, const tools *with, int branch)
     return ECO_OK;
 }
 
+/* Where a branch ends on a face, the branch within that face goes on, in case no search has found it. */
+static eco_status seed_landings(eco_exploration *e, const eco_explored_branch *branch)
+{
+    const int n = e->track.n;
+    for (int end = 0; end < 2; end++) {
+        if (branch->trail.ends[end] != ECO_BRANCH_BOUNDARY)
+            continue;
+        const eco_station seed = eco_station_create(e->scratch, n);
+        ECO_TRY(eco_pool_check(e->scratch, e->error));
+        eco_track_landing(&e->track, &branch->trail, end, seed.u);
+        seed.tangent[n] = 1;
+        const eco_scan_node *node = &branch->scan.nodes[end == 0 ? 0 : branch->scan.node_count - 1];
+        if (within_ranges(&e->track, seed.u) && eco_exploration_zero_at(e, seed.u) < 0)
+            ECO_TRY(eco_exploration_add_seed(e, seed.u, seed.tangent, true, node->stability == ECO_STABLE));
+    }
+    return ECO_OK;
+}
+
 static bool is_traced(eco_exploration *e, const bool *moves, const double *u)
 {
     for (int b = 0; b < e->branch_count; b++) {
@@ -150,6 +170,34 @@ static bool is_traced(eco_exploration *e, const bool *moves, const double *u)
     return false;
 }
 
+/* Whether the Jacobian changes slowly enough for steps to be made, unlike that of sin x at x = 1e12. */
+static bool is_resolvable(eco_track *track, eco_station at)
+{
+    double *backwards = track->scratch;
+    for (int i = 0; i <= track->n; i++)
+        backwards[i] = -at.tangent[i];
+    return fmin(eco_track_clearance(track, at.u, at.tangent), eco_track_clearance(track, at.u, backwards)) >
+           1e-8;
+}
+
+/* Corrects the seed into a station on its own face. */
+static bool start_from(eco_track *track, const eco_seed *seed, eco_station start)
+{
+    memcpy(start.u, seed->u, (size_t)(track->n + 1) * sizeof *start.u);
+    track->moves = seed->moves;
+    if (!eco_track_correct(track, start, seed->across) || eco_track_distance(track, start.u, seed->u) > 1e-4)
+        return false;
+    for (int i = 0; i < track->n; i++) {
+        const double gap = eco_track_gap(track, i, seed->u[i]);
+        if (gap > 0 && eco_track_gap(track, i, start.u[i]) < 0.1 * gap)
+            return false;
+    }
+    for (int i = 0; i < track->n; i++) /* beside a boundary it changes fast, and the steps allow for that */
+        if (seed->moves[i] && eco_track_gap(track, i, start.u[i]) < 1e-3 * track->typical[i])
+            return true;
+    return is_resolvable(track, start);
+}
+
 static eco_status grow(eco_exploration *e, const tools *with, eco_seed seed)
 {
     eco_track *track = &e->track;
@@ -158,14 +206,7 @@ static eco_status grow(eco_exploration *e, const tools *with, eco_seed seed)
         return ECO_OK;
     const eco_station start = eco_station_create(e->scratch, n);
     ECO_TRY(eco_pool_check(e->scratch, e->error));
-    memcpy(start.u, seed.u, (size_t)(n + 1) * sizeof *start.u);
-    track->moves = seed.moves;
-    bool started =
-        eco_track_correct(track, start, seed.across) && eco_track_distance(track, start.u, seed.u) < 1e-4;
-    for (int i = 0; i < n && started; i++) { /* it may have fallen onto a smaller face */
-        const double gap = eco_track_gap(track, i, seed.u[i]);
-        started = gap == 0 || eco_track_gap(track, i, start.u[i]) >= 0.1 * gap;
-    }
+    const bool started = start_from(track, &seed, start);
     if (!started && !seed.optional)
         eco_exploration_note(e, true, "No branch could be started from a degenerate equilibrium at %s = %s.",
                              eco_exploration_parameter(e), eco_rounded(seed.u[n], 6).text);
@@ -188,7 +229,8 @@ static eco_status grow(eco_exploration *e, const tools *with, eco_seed seed)
     ECO_TRY(eco_scan_trail(&branch.scan, track, with->finder, &branch.trail, budget, e->context, e->error));
     if (!ECO_PUSH(e->scratch, e->branches, e->branch_count, branch))
         return eco_no_memory(e->error);
-    return add_points(e, with, e->branch_count - 1);
+    ECO_TRY(add_points(e, with, e->branch_count - 1));
+    return seed_landings(e, &branch);
 }
 
 /* Moves the seed that is next in order to place `first`. */
@@ -205,7 +247,9 @@ static eco_status choose_seed(eco_exploration *e, int first)
                 seed->size += seed->moves[i];
         }
         const eco_seed *rival = &e->seeds[best];
-        if (seed->size < rival->size || (seed->size == rival->size && seed->order < rival->order))
+        if (e->crowded && seed->urgent != rival->urgent)
+            best = seed->urgent ? k : best;
+        else if (seed->size < rival->size || (seed->size == rival->size && seed->order < rival->order))
             best = k;
     }
     const eco_seed chosen = e->seeds[best];
@@ -229,13 +273,14 @@ static eco_status explore(eco_exploration *e, int search_count)
     ECO_TRY(eco_pool_check(e->scratch, e->error));
     ECO_TRY(eco_exploration_sow(e, search_count));
     for (int k = 0; k < e->seed_count; k++) {
-        if (e->branch_count >= MOST_BRANCHES * e->effort || e->track.work > WORK_BUDGET * e->effort) {
+        ECO_TRY(choose_seed(e, k));
+        const double effort = e->effort * (e->crowded && !e->seeds[k].urgent ? UNSTABLE_SHARE : 1);
+        if (e->branch_count >= MOST_BRANCHES * effort || e->track.work > WORK_BUDGET * effort) {
             eco_exploration_note(e, true, "The budget ran out after %d branches, and there may be more.",
                                  e->branch_count);
             break;
         }
         eco_progress(e->context, "following branches", (double)k / e->seed_count);
-        ECO_TRY(choose_seed(e, k));
         ECO_TRY(grow(e, &with, e->seeds[k]));
     }
     return eco_exploration_assemble(e);

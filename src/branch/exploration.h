@@ -12,6 +12,7 @@ typedef struct {
     bool *moves;
     int size;      /* of its face */
     int order;     /* among those of the same size */
+    bool urgent;   /* likely to be stable, and so taken first where the budget may not cover all */
     bool optional; /* at a value that is likely to be degenerate, so that a failure to start is no news */
 } eco_seed;
 
@@ -31,13 +32,15 @@ typedef struct {
     eco_explored_branch *branches;
     int *point_nodes; /* for each point of the result, its node on its branch */
     int seed_count, branch_count;
+    bool crowded; /* there may be more branches than the budget covers */
 } eco_exploration;
 
 /* Seeks all equilibria at `count` values (0: as many as are cheap), and sets the track's sizes by them. */
 eco_status eco_exploration_sow(eco_exploration *e, int count);
 
 /* Copies the point and the direction. */
-eco_status eco_exploration_add_seed(eco_exploration *e, const double *u, const double *across, bool optional);
+eco_status eco_exploration_add_seed(eco_exploration *e, const double *u, const double *across, bool optional,
+                                    bool urgent);
 
 /* Turns the explored branches into those of the result, with its stable intervals. */
 eco_status eco_exploration_assemble(eco_exploration *e);

@@ -8,10 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEAST_VALUES = 9, MOST_VALUES = 33 };
+enum { LEAST_VALUES = 9, MOST_VALUES = 33, MANY_EQUILIBRIA = 32 };
 
 /* Values beyond the least number are searched while the boxes examined so far are fewer than this. */
 static const double CHEAP_BOXES = 6000;
+static const double THOROUGH_EFFORT = 0.2;
 
 typedef struct {
     eco_exploration *e;
@@ -22,12 +23,14 @@ typedef struct {
     double first_incomplete;
 } sower;
 
-eco_status eco_exploration_add_seed(eco_exploration *e, const double *u, const double *across, bool optional)
+eco_status eco_exploration_add_seed(eco_exploration *e, const double *u, const double *across, bool optional,
+                                    bool urgent)
 {
     const int n = e->track.n;
     const eco_seed seed = {.u = ECO_COPY(e->scratch, double, u, n + 1),
                            .across = ECO_COPY(e->scratch, double, across, n + 1),
                            .order = e->seed_count,
+                           .urgent = urgent,
                            .optional = optional};
     ECO_TRY(eco_pool_check(e->scratch, e->error));
     return ECO_PUSH(e->scratch, e->seeds, e->seed_count, seed) ? ECO_OK : eco_no_memory(e->error);
@@ -67,6 +70,18 @@ static bool can_follow(const eco_track *track, const double *u)
     return true;
 }
 
+/* Whether no absent state would grow on its own: a cheap hint of stability. */
+static bool resists_invasion(eco_track *track, const double *u)
+{
+    const int n = track->n;
+    eco_linearise(track->linear, u);
+    eco_characteristic_sum(&track->linear->matrix, track->jacobian);
+    for (int i = 0; i < n; i++)
+        if (u[i] == 0 && track->jacobian[i * n + i] > 0)
+            return false;
+    return true;
+}
+
 static eco_status search_at(sower *s, double value, double effort, bool optional)
 {
     eco_exploration *e = s->e;
@@ -76,6 +91,7 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
     ECO_TRY(eco_finder_run(s->finder, &value, effort * e->effort, e->context, &found, e->error));
     s->boxes += (double)(found->boxes + found->faces);
     s->searches++;
+    e->crowded = e->crowded || found->count > MANY_EQUILIBRIA;
     bool spent = false;
     for (int i = 0; i < found->open_count; i++)
         spent = spent || (strcmp(found->open[i].reason, "budget") == 0 && !is_remote(n, &found->open[i]));
@@ -96,8 +112,8 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
         }
         u[n] = value;
         across[n] = 1;
-        if (can_follow(&e->track, u))
-            ECO_TRY(eco_exploration_add_seed(e, u, across, optional));
+        if ((equilibrium->verified || !spent) && can_follow(&e->track, u))
+            ECO_TRY(eco_exploration_add_seed(e, u, across, optional, resists_invasion(&e->track, u)));
     }
     return ECO_OK;
 }
@@ -149,10 +165,11 @@ static eco_status search_range(sower *s, int count)
     /* Once a thorough search has been cut short, more of the same would only take time. */
     for (int k = 0; k < least - 2 || (k < most - 2 && s->boxes < CHEAP_BOXES * s->e->effort); k++) {
         eco_progress(s->e->context, "seeking equilibria", fmin(1, (double)k / least));
-        ECO_TRY(search_at(s, nth_value(lo, hi, k), s->incomplete == 0 ? 0.2 : ECO_QUICK_EFFORT, false));
+        ECO_TRY(search_at(s, nth_value(lo, hi, k), s->incomplete == 0 ? THOROUGH_EFFORT : ECO_QUICK_EFFORT,
+                          false));
     }
     if (own > lo && own < hi)
-        ECO_TRY(search_at(s, own, ECO_QUICK_EFFORT, true));
+        ECO_TRY(search_at(s, own, s->incomplete > 0 ? THOROUGH_EFFORT : ECO_QUICK_EFFORT, true));
     ECO_TRY(search_at(s, lo, ECO_QUICK_EFFORT, true));
     return search_at(s, hi, ECO_QUICK_EFFORT, true);
 }

@@ -2,14 +2,32 @@
 
 #include <math.h>
 
-enum { MOST_PANELS = 12, MOST_LABELS = 14 };
+enum { MOST_PANELS = 12, MOST_BRANCHES = 14, MOST_LABELS = 14 };
 
+/* Among many branches, only the first that are stable somewhere are drawn. */
+static bool is_drawn(const eco_bifurcations *result, int branch)
+{
+    if (result->branch_count <= MOST_BRANCHES)
+        return true;
+    if (result->stable_count == 0)
+        return branch < MOST_BRANCHES;
+    for (int i = 0, rank = 0; i < result->stable_count && rank < MOST_BRANCHES; i++) {
+        if (result->stable[i].branch == branch)
+            return true;
+        rank += i + 1 < result->stable_count && result->stable[i + 1].branch != result->stable[i].branch;
+    }
+    return false;
+}
+
+/* The fullest equilibria come last and matter most, so they take the strongest colours. */
 eco_colour eco_branch_colour(const eco_bifurcations *result, int branch)
 {
-    /* The fullest equilibria come last and matter most, so they take the strongest colours. */
+    int later = 0;
+    for (int b = branch + 1; b < result->branch_count; b++)
+        later += is_drawn(result, b);
     for (int i = 0; i < result->model->state_count; i++)
         if (result->branches[branch].present[i])
-            return eco_palette(result->branch_count - 1 - branch);
+            return eco_palette(later);
     return ECO_GREY;
 }
 
@@ -68,7 +86,7 @@ static void add_stability_keys(eco_figure *figure, const eco_bifurcations *resul
     static const eco_stability order[] = {ECO_STABLE, ECO_UNSTABLE, ECO_CRITICAL, ECO_STABILITY_UNKNOWN};
     bool occurs[ECO_COUNT(order)] = {false};
     for (int b = 0; b < result->branch_count; b++)
-        for (int k = 0; k < result->branches[b].point_count; k++)
+        for (int k = is_drawn(result, b) ? result->branches[b].point_count - 1 : -1; k >= 0; k--)
             occurs[result->branches[b].points[k].stability] = true;
     for (int i = 0; i < ECO_COUNT(order); i++) {
         eco_pen pen = stability_pen(order[i], ECO_BLACK);
@@ -126,7 +144,10 @@ static double greatest_drawn(const eco_bifurcations *result, int state, int bran
 static const char *omissions(eco_pool *pool, const eco_bifurcations *result, int shown)
 {
     eco_text text = {.pool = pool};
-    for (int b = 0; b < result->branch_count; b++) {
+    if (result->branch_count > MOST_BRANCHES)
+        eco_phrase_add(&text, " Of the %d branches, only the first %sare drawn.", result->branch_count,
+                       result->stable_count > 0 ? "that are stable somewhere " : "");
+    for (int b = 0; b < result->branch_count && result->branch_count <= MOST_BRANCHES; b++) {
         const eco_equilibrium_branch *branch = &result->branches[b];
         for (int i = 0; i < shown && !is_of_interest(result, b); i++) {
             double size = 0;
@@ -149,6 +170,8 @@ static void plot_state(eco_panel *panel, eco_pool *pool, const eco_bifurcations 
 {
     for (int pass = 0; pass < 2; pass++) /* stable runs lie on top */
         for (int b = 0; b < result->branch_count; b++) {
+            if (!is_drawn(result, b))
+                continue;
             const eco_equilibrium_branch *branch = &result->branches[b];
             double *x = ECO_NEW(pool, double, 2 * branch->point_count);
             if (!x)
@@ -166,6 +189,8 @@ static void plot_state(eco_panel *panel, eco_pool *pool, const eco_bifurcations 
     int labels = 0;
     for (const eco_bifurcation *point = result->points; point && point < result->points + result->point_count;
          point++) {
+        if (!is_drawn(result, point->branch))
+            continue;
         const bool matters = result->point_count <= MOST_LABELS || point->switches;
         const char *label =
             matters && labels++ < MOST_LABELS ? eco_bifurcation_label(pool, result, point) : NULL;
@@ -189,8 +214,10 @@ eco_diagram eco_bifurcation_diagram(eco_document *doc, const eco_bifurcations *r
     const eco_diagram diagram = {eco_doc_figure(doc, name, "%s%s", caption, omissions(pool, result, shown)),
                                  ECO_NEW(pool, eco_panel *, model->state_count)};
     for (int b = 0; b < result->branch_count && result->branch_count > 1; b++)
-        eco_figure_key(diagram.figure, ECO_KEY_LINE,
-                       (eco_pen){.colour = eco_branch_colour(result, b), .label = result->branches[b].name});
+        if (is_drawn(result, b))
+            eco_figure_key(
+                diagram.figure, ECO_KEY_LINE,
+                (eco_pen){.colour = eco_branch_colour(result, b), .label = result->branches[b].name});
     add_stability_keys(diagram.figure, result);
     for (int i = 0; diagram.panels && i < shown; i++) {
         diagram.panels[i] =

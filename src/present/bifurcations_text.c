@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* A table that would be longer keeps to its first rows and the points that matter most. */
-enum { MOST_ROWS = 40, MOST_INTERVALS = 8, MOST_COORDINATES = 6 };
+enum { MOST_ROWS = 40, MOST_INTERVALS = 8, MOST_COORDINATES = 6, MOST_INVASIONS = 4 };
 
 typedef struct {
     eco_document *doc;
@@ -97,9 +97,10 @@ static void state_stable_intervals(const writer *w)
                             w->parameter, eco_text_string(&list));
     }
     if (result->stable_count == 0)
-        eco_doc_finding(w->doc, "No %s was found for $%s$ from $%.6g$ to $%.6g$.",
+        eco_doc_finding(w->doc, "No %s was found for $%s$ from $%.6g$ to $%.6g$%s.",
                         result->branch_count > 0 ? "stable equilibrium" : "isolated equilibrium",
-                        w->parameter, result->lo, result->hi);
+                        w->parameter, result->lo, result->hi,
+                        result->finished ? "" : ", but the search is incomplete");
 }
 
 static const char *kind_of(const eco_bifurcation *point)
@@ -315,12 +316,14 @@ static void tabulate_branches(const writer *w)
                                        "closed loop",      "could not go on",    "budget spent"};
     eco_table *table = eco_doc_table(w->doc, NULL);
     eco_table_columns(table, "equilibrium\tfrom $%s$\t\tto $%s$\t", w->parameter, w->parameter);
-    for (int b = 0; b < w->result->branch_count; b++) {
+    for (int b = 0; b < w->result->branch_count && b < MOST_ROWS; b++) {
         const eco_equilibrium_branch *branch = &w->result->branches[b];
         eco_table_cells(table, "%s\t%s\t%s\t%s\t%s", branch->name, value_of(w, branch->points[0].value),
                         ends[branch->ends[0]], value_of(w, branch->points[branch->point_count - 1].value),
                         ends[branch->ends[1]]);
     }
+    if (w->result->branch_count > MOST_ROWS)
+        eco_doc_note(w->doc, "`--json` lists all %d branches.", w->result->branch_count);
 }
 
 eco_diagram eco_bifurcations_present(eco_document *doc, const eco_bifurcations *result)
@@ -344,9 +347,11 @@ eco_diagram eco_bifurcations_present(eco_document *doc, const eco_bifurcations *
         eco_doc_paragraph(doc, "No bifurcation was found in this range.");
     explain_points(&w, true);
     const eco_diagram diagram = eco_bifurcation_diagram(doc, result, "bifurcations", NULL);
-    for (int i = 0; i < result->point_count; i++)
-        if (result->points[i].direction != ECO_INVASION_NONE)
+    for (int i = 0, drawn = 0; i < result->point_count && drawn < MOST_INVASIONS; i++)
+        if (result->points[i].direction != ECO_INVASION_NONE) {
             eco_invasion_diagram(doc, result, &result->points[i]);
+            drawn++;
+        }
     tabulate_hopf(&w);
     tabulate_sotomayor(&w);
     if (minor > 0) {
