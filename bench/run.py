@@ -36,8 +36,10 @@ REFERENCE_TOLERANCE = 1e-13
 # An ensemble's error is that of its means at t = 200, in standard errors; chance rarely gives more.
 STANDARD_ERRORS = 4.0
 
+ENOUGH_SECONDS = 3.0
+
 ANALYSES = ['bifurcations --vary tau=0:40 --json', 'cycles --vary tau=9:12 --json',
-            'curves --vary b=0.1:0.5 --vary tau=0:15 --json', 'report']
+            'report', 'curves --vary b=0.1:0.5 --vary tau=0:15 --json']
 
 
 @dataclass(frozen=True)
@@ -135,8 +137,11 @@ class Bench:
         return [self.program, command, str(model), *options, '--threads', str(threads)]
 
     def best(self, command: Command, key: Callable[[Run], float] = lambda result: result.cpu) -> Run:
-        """Ecolag gets one run more, which fills its cache."""
-        return min((run(command) for _ in range(self.repeats + (command[0] == self.program))), key=key)
+        """Long runs are repeated less. Ecolag runs at least twice, since its first run fills its cache."""
+        runs = [run(command) for _ in range(2 if command[0] == self.program else 1)]
+        while len(runs) < self.repeats and sum(result.wall for result in runs) < ENOUGH_SECONDS:
+            runs.append(run(command))
+        return min(runs, key=key)
 
     @staticmethod
     def calibrate(contender: Contender, job: str, reference: Rows) -> tuple[float, float]:
@@ -178,7 +183,8 @@ class Bench:
         print_head('Beside other solvers', ['Job', 'Program', 'Tolerance', 'Error', 'CPU s', 'Times Ecolag'])
         for job in self.sizes:
             self.compare(job)
-        print('\n\\* Scaled up from a smaller run of the same job, without the start of R.')
+        print('\n\\* Scaled up from a smaller run of the same job, without the start of R. deSolve finds no\n'
+              'extrema and has no stochastic solver: its sweep samples the solution, and its ensemble is a map.')
 
     def analyses(self) -> None:
         print_head('Analyses', ['Command', 'CPU s', 'Peak MB'])
@@ -210,7 +216,7 @@ def describe_machine() -> str:
 
 
 def main() -> None:
-    parts = {'peers': Bench.peers, 'analyses': Bench.analyses, 'scaling': Bench.scaling}
+    parts = {'peers': Bench.peers, 'scaling': Bench.scaling, 'analyses': Bench.analyses}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--build', type=Path, default=ROOT / 'build', help='the build folder')
     parser.add_argument('--only', choices=parts, help='print one table')
@@ -218,7 +224,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ['XDG_CACHE_HOME'] = folder
-        bench = Bench(options.build.resolve(), Path(folder), *((1, 16) if options.quick else (3, 1)))
+        bench = Bench(options.build.resolve(), Path(folder), *((1, 16) if options.quick else (5, 1)))
         print(f'{run([bench.program, "--version"]).output.strip()} on {describe_machine()}')
         for name in [options.only] if options.only else parts:
             parts[name](bench)
