@@ -33,6 +33,8 @@ static eco_status read_request(cli_call *call, request *asked)
     options->to = cli_positive(call, "--to", options->to);
     options->every = cli_positive(call, "--every", options->every);
     options->discard = cli_number(call, "--discard", options->discard);
+    if (options->discard >= options->to && !cli_has(call, "--discard"))
+        options->discard = 0; /* the model's default was meant for a longer run */
     options->rtol = cli_positive(call, "--rtol", options->rtol);
     options->atol = cli_number(call, "--atol", options->atol);
     options->max_step = cli_positive(call, "--max-step", options->max_step);

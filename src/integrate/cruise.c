@@ -16,6 +16,9 @@ extern const char eco_cruise_source[];
  * millisecond; compiling costs 0.15 s, and more for each operation. */
 static const double WORTH_A_LOOK = 5e5, WORTH_COMPILING = 1.5e8, COMPILING_PER_OPERATION = 3e5;
 
+/* A step this many times the mean so far. */
+static const double STILL_GROWING = 3;
+
 /* A state that changes sign, leaves 0, underflows or leaves its range needs the general stepper. */
 static void set_bounds(eco_solver *solver)
 {
@@ -130,10 +133,13 @@ void eco_cruise_compile(eco_solver *solver)
         return;
     const double size = operations + 4.0 * (system->n + system->lag_count);
     const double done = (double)eco_attempts(solver) * (ECO_DOPRI_STAGES - 1) * size;
+    const double mean_step = (solver->t - solver->run.from) / (double)eco_attempts(solver);
     const double ahead = done * (solver->run.native_until - solver->t) / (solver->t - solver->run.from);
     const double cost = WORTH_COMPILING + COMPILING_PER_OPERATION * size;
-    /* The first steps say little of the rest, so a fair share of the cost is spent on the tape first. */
-    const bool worth = done > cost / 30 && ahead > cost;
+    /* The first steps, and steps that are still growing, say little of the rest. Implicit ones gain little.
+     */
+    const bool worth = done > cost / 30 && ahead > cost && solver->h < STILL_GROWING * mean_step &&
+                       !solver->stiffness.implicit;
     if (done < WORTH_A_LOOK || (solver->cache_tried && !worth))
         return;
     solver->cache_tried = true;

@@ -35,9 +35,11 @@ const char *eco_simulate_column_name(const eco_model *model, int column)
 static double decimal_scale(double every)
 {
     double scale = 1;
-    for (int digits = 0; digits <= 22 && every * scale < 1e6; digits++, scale *= 10)
+    for (int digits = 0; digits <= 22 && every * scale < 1e6; digits++) {
         if (round(every * scale) / scale == every)
             return scale;
+        scale *= 10;
+    }
     return 1;
 }
 

@@ -24,7 +24,7 @@ double eco_round_down(double value)
 static eco_status check_options(const eco_simulate_options *options, eco_error *error)
 {
     ECO_REQUIRE(options->to > 1e-90 && options->to < 1e300, error, ECO_BAD_INPUT,
-                "the end time must be positive and finite, not %s", eco_rounded(options->to, 6).text);
+                "the end time must lie between 1e-90 and 1e300, not %s", eco_rounded(options->to, 6).text);
     ECO_REQUIRE(options->every >= 0 && options->every < INFINITY, error, ECO_BAD_INPUT,
                 "the time between rows must be positive, not %s", eco_rounded(options->every, 6).text);
     ECO_REQUIRE(options->discard >= 0 && options->discard < options->to, error, ECO_BAD_INPUT,

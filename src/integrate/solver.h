@@ -18,9 +18,9 @@ typedef struct eco_solver eco_solver;
 
 /* Both live in `pool`; a solver goes on allocating from its own, so give each thread one.
  * With `tangents` > 0 the system also carries so many solutions of the variational equations. */
-eco_status eco_system_create(eco_system **system, eco_pool *pool, const eco_model *model, int tangents,
+eco_status eco_system_create(eco_system **result, eco_pool *pool, const eco_model *model, int tangents,
                              eco_error *error);
-eco_status eco_solver_create(eco_solver **solver, eco_pool *pool, const eco_system *system, eco_error *error);
+eco_status eco_solver_create(eco_solver **result, eco_pool *pool, const eco_system *system, eco_error *error);
 
 /* Zero it first. Nothing in it needs to outlive eco_solver_start. */
 typedef struct {

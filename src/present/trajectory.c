@@ -1,5 +1,7 @@
 #include "present/trajectory.h"
 
+#include <math.h>
+
 enum {
     MOST_STACKED = 6,       /* more columns than this share one panel */
     MOST_NAMED = 8,         /* in a legend: there are no more colours */
@@ -7,6 +9,26 @@ enum {
     MOST_LISTED_STATES = 4, /* in the legend's entry for a start */
     DENSE_ROWS = 20000      /* a curve this long needs a finer line */
 };
+
+/* A path has come to rest if, in its last quarter, each state keeps within this share of its whole range. */
+static const double RESTING = 0.005;
+
+static bool comes_to_rest(const eco_path *path, int states)
+{
+    const int last = path->row_count - 1;
+    const double late = path->times[last] - (path->times[last] - path->times[0]) / 4;
+    for (int i = 0; i < states; i++) {
+        const double *values = path->columns[i];
+        double whole = 0, recent = 0;
+        for (int row = 0; row < last; row++) {
+            whole = fmax(whole, fabs(values[row] - values[last]));
+            recent = path->times[row + 1] >= late ? fmax(recent, fabs(values[row] - values[last])) : 0;
+        }
+        if (recent > RESTING * whole + 1e-6 * fabs(values[last]))
+            return false;
+    }
+    return true;
+}
 
 static const char *column_label(eco_pool *pool, const eco_model *model, int column)
 {
@@ -77,6 +99,11 @@ eco_panel *eco_portrait_panel(eco_figure *figure, eco_pool *pool, const eco_traj
         points.count = 1;
         if (path->times[0] == 0)
             eco_plot_markers(panel, points, (eco_pen){.colour = pen.colour, .hollow = true});
+        const int last = path->row_count - 1;
+        points = (eco_points){
+            .count = 1, .x = points.x + last, .y = points.y + last, .z = points.z ? points.z + last : NULL};
+        if (comes_to_rest(path, model->state_count))
+            eco_plot_markers(panel, points, (eco_pen){.colour = ECO_BLACK});
     }
     return panel;
 }
@@ -102,7 +129,12 @@ static void add_portraits(eco_document *document, const eco_trajectory *trajecto
                           int count, const char *setting)
 {
     eco_pool *pool = eco_doc_pool(document);
-    const char *marks = trajectory->paths[0].times[0] == 0 ? " A ring marks each start." : "";
+    bool rests = false;
+    for (int p = 0; p < trajectory->path_count; p++)
+        rests = rests || comes_to_rest(&trajectory->paths[p], trajectory->model->state_count);
+    const char *marks =
+        eco_phrase(pool, "%s%s", trajectory->paths[0].times[0] == 0 ? " A ring marks each start." : "",
+                   rests ? " A black dot marks where the solution comes to rest." : "");
     eco_figure *figure = eco_doc_figure(document, "portrait", "Phase portrait%s.%s", setting, marks);
     const int paired = count <= MOST_PAIRED ? count : 3;
     for (int a = 0; a < paired; a++)

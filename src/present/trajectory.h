@@ -10,7 +10,7 @@
 eco_panel *eco_series_panel(eco_figure *figure, eco_pool *pool, const eco_trajectory *trajectory,
                             const int *columns, int count);
 
-/* Two or three columns against each other, with the starts marked where they are shown. */
+/* Two or three columns against each other, with rings at the starts and dots where paths rest. */
 eco_panel *eco_portrait_panel(eco_figure *figure, eco_pool *pool, const eco_trajectory *trajectory,
                               const int *columns, int count);
 

@@ -56,7 +56,7 @@ static eco_status check_options(const eco_model *model, const eco_lyapunov_optio
     ECO_REQUIRE(options->count >= 0 && options->count <= ECO_MAX_EXPONENTS, error, ECO_BAD_INPUT,
                 "the count of exponents must lie from 1 to %d, not %d", ECO_MAX_EXPONENTS, options->count);
     ECO_REQUIRE(options->to == 0 || (options->to > 1e-80 && options->to < 1e300), error, ECO_BAD_INPUT,
-                "the end time must be positive and finite, not %s", eco_rounded(options->to, 6).text);
+                "the end time must lie between 1e-80 and 1e300, not %s", eco_rounded(options->to, 6).text);
     ECO_REQUIRE(isnan(options->discard) ||
                     (options->discard >= 0 &&
                      options->discard < (options->to > 0 ? options->to * (1 - 1e-6) : LONGEST_OPEN)),

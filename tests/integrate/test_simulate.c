@@ -30,6 +30,8 @@ TEST(rows_fall_on_round_times_and_on_the_end)
                         "t,x,y\n0,2,0\n0.1,2,0.2\n0.2,2,0.4\n0.3,2,0.6\n0.35,2,0.7\n");
     assert_string_equal(test_run("ecolag simulate a.eco --to 3 --every 1 --discard 1.5").out,
                         "t,x,y\n2,2,4\n3,2,6\n");
+    test_write("late.eco", "x' = 0\nx(0) = 2\ndefault to = 100, discard = 50\n");
+    assert_string_equal(test_run("ecolag simulate late.eco --to 1 --every 1").out, "t,x\n0,2\n1,2\n");
     check(count_lines(test_run("ecolag simulate " FEAR " --to 300").out) == 1502);
 }
 
