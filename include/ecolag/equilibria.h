@@ -16,7 +16,7 @@ typedef struct {
     const char *name; /* by who is present: "coexistence", "X, S only", "extinction" */
     double *state;    /* an absent population is exactly 0 */
     double *lo, *hi;  /* if `verified`, a box that is proved to hold it; else an estimate of its error */
-    bool verified;    /* false for a degenerate equilibrium, which is found numerically only */
+    bool verified;    /* false if it was found numerically only, as a degenerate one is */
     bool singular;    /* the equations are undefined there (0/0), but tend to zero */
     eco_roots *roots; /* NULL without the option `stability` */
 } eco_equilibrium;

@@ -3,6 +3,7 @@
 #include "model/print.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { DIGITS = 6, MOST_SHOWN_ROOTS = 8, MOST_SHOWN_TERMS = 12, HIGHEST_SHOWN_DEGREE = 8 };
 
@@ -83,18 +84,37 @@ static void describe_equation(eco_document *doc, const eco_roots *roots)
     eco_doc_equation(doc, "%s = 0", eco_text_string(&tex));
 }
 
+/* The letter for the coefficients: one that starts no numbered name of the model. */
+static char coefficient_letter(const eco_model *model)
+{
+    const char *letter = "aAbBcCpq";
+    for (; letter[1]; letter++) {
+        bool taken = false;
+        for (int i = 0; i < model->parameter_count + model->state_count; i++) {
+            const char *key = i < model->parameter_count ? model->parameters[i].id.key
+                                                         : model->states[i - model->parameter_count].id.key;
+            taken |= key[0] == *letter && key[1] && strchr("_0123456789", key[1]);
+        }
+        if (!taken)
+            break;
+    }
+    return *letter;
+}
+
 static void describe_hurwitz(eco_document *doc, const eco_roots *roots)
 {
     const int n = roots->model->state_count;
     eco_text line = {.pool = eco_doc_pool(doc)};
-    bool positive = true;
+    const char a[] = {coefficient_letter(roots->model), 0};
+    const char *second = eco_pool_format(line.pool, "= %s_1 %s_2 - %s_3 ", a, a, a);
+    bool positive = second;
     for (int k = 0; k < n; k++) {
-        eco_phrase_add(&line, "%s$a_{%d} = %.*g$", k ? ", " : "", k + 1, DIGITS, roots->polynomial[k]);
+        eco_phrase_add(&line, "%s$%s_{%d} = %.*g$", k ? ", " : "", a, k + 1, DIGITS, roots->polynomial[k]);
         positive = positive && roots->hurwitz[k] > 0;
     }
     /* The first determinant is a_1, and the last is a_n times the one before it. */
     for (int k = 1; k < n - 1; k++)
-        eco_phrase_add(&line, "; $\\Delta_{%d} %s= %.*g$", k + 1, k == 1 ? "= a_1 a_2 - a_3 " : "", DIGITS,
+        eco_phrase_add(&line, "; $\\Delta_{%d} %s= %.*g$", k + 1, k == 1 && second ? second : "", DIGITS,
                        roots->hurwitz[k]);
     const bool delayed = roots->term_count > 1;
     eco_doc_item(doc, "Routh–Hurwitz%s: %s. %s", delayed ? ", with each exponential set to 1" : "",

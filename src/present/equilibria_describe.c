@@ -1,3 +1,4 @@
+#include "base/linear.h"
 #include "ecolag/equilibria.h"
 #include "output/figure.h"
 #include "present/characteristic_text.h"
@@ -16,7 +17,7 @@ enum {
     MOST_REGIONS = 5,
     MOST_SIDES = 6
 };
-enum { USUAL_DIGITS = 6, ALL_DIGITS = 17 };
+enum { PLOTTED_ROOTS = 4, USUAL_DIGITS = 6, ALL_DIGITS = 17 };
 
 static bool has_stability(const eco_equilibrium *found, eco_stability stability)
 {
@@ -31,14 +32,17 @@ static int count_with(const eco_equilibria *result, eco_stability stability)
     return count;
 }
 
-/* Whether equilibrium k is among `most` to show: the stable ones first, then from the top of the list. */
+/* Whether equilibrium k is among `most` to show: the stable ones first, and then those nearest the origin. */
 static bool is_shown(const eco_equilibria *result, int k, int most)
 {
     const bool stable = has_stability(&result->equilibria[k], ECO_STABLE);
+    const int n = result->model->state_count;
+    const double size = eco_norm(n, result->equilibria[k].state);
     int ahead = 0;
     for (int j = 0; j < result->count && ahead < most; j++) {
         const bool other = has_stability(&result->equilibria[j], ECO_STABLE);
-        ahead += other == stable ? j < k : other;
+        const double other_size = eco_norm(n, result->equilibria[j].state);
+        ahead += other == stable ? other_size < size || (other_size == size && j < k) : other;
     }
     return ahead < most;
 }
@@ -56,7 +60,7 @@ static void add_stable_ones(eco_text *text, const eco_equilibria *result)
         eco_phrase_add(text, " %d are stable, so the outcome depends on the start:", stable);
     for (int k = 0, named = 0; k < result->count && named < MOST_NAMED; k++) {
         const eco_equilibrium *found = &result->equilibria[k];
-        if (has_stability(found, ECO_STABLE))
+        if (has_stability(found, ECO_STABLE) && is_shown(result, k, MOST_NAMED))
             eco_phrase_add(text, "%s $E_{%d}$ (%s)%s at %s", named++ ? ";" : "", k, found->name,
                            stable == 1 ? " is stable," : "",
                            eco_phrase_point(text->pool, result->model, found->state));
@@ -132,7 +136,7 @@ static void describe_caveats(eco_document *doc, const eco_equilibria *result)
         if (found->singular)
             eco_doc_note(doc, "The equations are undefined at $E_{%d}$, but tend to zero there.", k);
         if (!found->verified)
-            eco_doc_note(doc, "$E_{%d}$ is degenerate, and was found numerically only.", k);
+            eco_doc_note(doc, "$E_{%d}$ was found numerically only, and is not proved to be isolated.", k);
     }
     if (count_with(result, ECO_CRITICAL) > 0)
         eco_doc_note(doc,
@@ -206,8 +210,13 @@ static void plot_roots(eco_panel *panel, const eco_roots *roots)
                             {.colour = ECO_BLACK, .marker = ECO_DIAMOND, .label = "on the axis"},
                             {.colour = ECO_VERMILION, .marker = ECO_SQUARE, .label = "unstable root"}};
     double reach = 0;
+    /* The delays' far roots would squeeze those near the axis into a corner. */
+    const int least = roots->unstable + roots->on_axis + 1,
+              wanted = least > PLOTTED_ROOTS ? least : PLOTTED_ROOTS;
     for (int k = 0; k < roots->root_count; k++) {
         const eco_complex *root = &roots->roots[k];
+        if (roots->model->delay_count > 0 && k >= wanted && root->im >= 0)
+            break;
         eco_plot_markers(panel, eco_xy(1, &root->re, &root->im), pens[1 + (root->re > 0) - (root->re < 0)]);
         reach = fmax(reach, fabs(root->re));
     }

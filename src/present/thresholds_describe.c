@@ -224,7 +224,9 @@ static void describe_resistance(eco_document *doc, const eco_thresholds *result)
         eco_doc_finding(doc, "No absent population can invade at %s%s.", eco_text_string(&text),
                         resistant > MOST_LEADING ? "; and others" : "");
     else if (invaded == result->boundary_count)
-        eco_doc_finding(doc, "Every state found on the boundary can be invaded by some absent population.");
+        eco_doc_finding(
+            doc,
+            "Every equilibrium and cycle found on the boundary can be invaded by some absent population.");
 }
 
 static void plot_invasions(eco_document *doc, const eco_thresholds *result)
@@ -272,9 +274,6 @@ eco_status eco_thresholds_describe(eco_document *document, const eco_thresholds 
                         thresholds->equilibria->complete ? "the budget of work ran out"
                                                          : thresholds->equilibria->reason);
 
-    eco_doc_begin_details(document, "%s",
-                          thresholds->split_count ? "The split, sensitivities and invasion rates"
-                                                  : "Invasion rates");
     if (thresholds->split_count > 0)
         describe_split(document, thresholds);
     if (thresholds->reproduction_count > 1)
@@ -286,6 +285,6 @@ eco_status eco_thresholds_describe(eco_document *document, const eco_thresholds 
         describe_invasions(document, thresholds);
         plot_invasions(document, thresholds);
     }
-    eco_doc_end_details(document);
+
     return eco_doc_check(document, error);
 }

@@ -10,7 +10,7 @@
 enum { MOST_OPEN_REGIONS = 32 };
 
 /* Numerically, a double root is known to about half the digits of a double, and a triple root to a third. */
-static const double SAME_PLACE = 1e-4, DEGENERATE_ERROR = 1e-8;
+static const double SAME_PLACE = 1e-4, DEGENERATE_ERROR = 1e-5;
 
 /* A face is approached at these two distances, and a rate this small there tends to zero. */
 static const double NEAR = 1e-100, NEARER = 1e-250, VANISHED = 1e-12;
@@ -191,9 +191,15 @@ static void surround(eco_search *search, const double *point)
 
 void eco_record_numerical(eco_search *search, const double *point)
 {
-    for (int k = 0; k < search->result->count; k++)
-        if (is_near(search->whole->n, point, search->result->equilibria[k].state))
+    eco_equilibria *result = search->result;
+    for (int k = result->count - 1; k >= 0; k--) {
+        if (!is_near(search->whole->n, point, result->equilibria[k].state))
+            continue;
+        if (result->equilibria[k].verified)
             return;
+        /* A later search starts from a narrower box. */
+        result->equilibria[k] = result->equilibria[--result->count];
+    }
     surround(search, point);
     if (!is_out_of_range(search, search->box))
         add(search, point, search->box, false);

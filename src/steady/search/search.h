@@ -25,7 +25,7 @@ eco_status eco_search_face(eco_search *search, eco_equations *face, int64_t work
 void eco_record_root(eco_search *search, eco_equations *face, const double *point,
                      const eco_interval *enclosure);
 
-/* Lists a degenerate equilibrium, unless it is known. */
+/* Lists an unproved equilibrium, in place of any other at that place; unless that is proved. */
 void eco_record_numerical(eco_search *search, const double *point);
 void eco_record_continuum(eco_search *search, const eco_equations *face, const double *point, int dimension,
                           bool at_start);
