@@ -1,0 +1,170 @@
+#include "proof/algebra.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SHOWN_DIGITS = 6, SHORT_FRACTION = 10000 };
+
+static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, eco_style style);
+
+static const char *rational_text(eco_algebra *ring, const mpq_t number)
+{
+    char *text = ECO_NEW(ring->pool, char,
+                         mpz_sizeinbase(mpq_numref(number), 10) + mpz_sizeinbase(mpq_denref(number), 10) + 3);
+    return text ? mpq_get_str(text, 10, number) + (mpq_sgn(number) < 0) : "";
+}
+
+/* The modulus of a constant, in TeX. */
+static void add_size(eco_text *out, eco_algebra *ring, const eco_poly *constant)
+{
+    const double value = eco_poly_value(ring, constant);
+    const double rounded = eco_read_decimal(eco_rounded(value, SHOWN_DIGITS + 1).text, NULL);
+    if (eco_poly_equal(constant, eco_poly_decimal(ring, rounded))) {
+        eco_text_add(out, eco_print_number(ring->pool, fabs(value), SHOWN_DIGITS + 1));
+        return;
+    }
+    if (eco_poly_is_rational(constant) && constant->count) {
+        mpq_srcptr number = constant->terms[0].coefficient;
+        if (mpz_cmpabs_ui(mpq_numref(number), SHORT_FRACTION) < 0 &&
+            mpz_cmp_ui(mpq_denref(number), SHORT_FRACTION) < 0) {
+            eco_text_format(out, "\\frac{%ld}{%ld}", labs(mpz_get_si(mpq_numref(number))),
+                            mpz_get_si(mpq_denref(number)));
+            return;
+        }
+    }
+    const char *digits = eco_print_number(ring->pool, fabs(value), SHOWN_DIGITS);
+    const char *times = strstr(digits, "\\times");
+    eco_text_format(out, "%.*s\\ldots %s", (int)(times ? (size_t)(times - digits) : strlen(digits)), digits,
+                    times ? times : "");
+}
+
+static void add_function(eco_text *out, eco_algebra *ring, const eco_symbol *symbol, eco_style style)
+{
+    static const char *const names[ECO_OP_SELECT + 1] = {
+        [ECO_OP_PI] = "pi",   [ECO_OP_ABS] = "abs", [ECO_OP_MIN] = "min",
+        [ECO_OP_MAX] = "max", [ECO_OP_LOG] = "ln",  [ECO_OP_SELECT] = "if"};
+    const bool tex = style == ECO_STYLE_TEX;
+    const bool compares = symbol->op == ECO_OP_LESS || symbol->op == ECO_OP_LESS_EQUAL;
+    const char *between = symbol->op == ECO_OP_LESS ? " < " : compares ? (tex ? " \\le " : " <= ") : ", ";
+    if (symbol->op == ECO_OP_POW)
+        between = tex ? ")^{" : ")^(";
+    else if (!compares)
+        eco_text_format(out, tex ? "\\operatorname{%s}" : "%s",
+                        names[symbol->op] ? names[symbol->op] : eco_op_function(symbol->op));
+    if (!symbol->a)
+        return;
+    const eco_poly *operands[] = {symbol->a, symbol->b, symbol->c};
+    for (int i = 0; i < ECO_COUNT(operands) && operands[i]; i++) {
+        eco_text_add(out, i ? between : "(");
+        add_poly(out, ring, operands[i], style);
+    }
+    eco_text_add(out, tex && symbol->op == ECO_OP_POW ? "}" : ")");
+}
+
+/* A reciprocal gives its denominator. */
+static void add_symbol(eco_text *out, eco_algebra *ring, const eco_symbol *symbol, eco_style style)
+{
+    const eco_name *name = &ring->model->states[symbol->state].id;
+    switch (symbol->kind) {
+    case ECO_SYMBOL_TIME: eco_text_add(out, "t"); return;
+    case ECO_SYMBOL_ROOT: eco_text_format(out, "steady(%s)", name->name); return;
+    case ECO_SYMBOL_FUNCTION: add_function(out, ring, symbol, style); return;
+    case ECO_SYMBOL_STATE: eco_text_add(out, style == ECO_STYLE_TEX ? name->tex : name->name); break;
+    case ECO_SYMBOL_RECIPROCAL: break;
+    }
+    if (!symbol->a->count)
+        return;
+    const bool lag = symbol->kind == ECO_SYMBOL_STATE,
+               sum = lag && style == ECO_STYLE_PLAIN && symbol->a->count > 1;
+    eco_text_add(out, sum ? "(t - (" : lag ? "(t - " : "(");
+    add_poly(out, ring, symbol->a, style);
+    eco_text_add(out, sum ? "))" : ")");
+}
+
+/* The factors above the line, or those below it, each after `joint`. */
+static void add_factors(eco_text *out, eco_algebra *ring, const eco_powers *monomial, bool below,
+                        const char *joint, eco_style style)
+{
+    for (int f = 0; f < monomial->count; f++) {
+        const eco_symbol *symbol = &ring->symbols[monomial->factors[f].symbol];
+        const int power = monomial->factors[f].power * (symbol->kind == ECO_SYMBOL_RECIPROCAL ? -1 : 1);
+        if ((power < 0) != below)
+            continue;
+        const bool wrap = abs(power) > 1 && symbol->op == ECO_OP_POW;
+        eco_text_format(out, "%s%s", out->length ? joint : "", wrap ? "(" : "");
+        add_symbol(out, ring, symbol, style);
+        if (abs(power) > 1)
+            eco_text_format(out, style == ECO_STYLE_TEX ? "%s^{%d}" : "%s^%d", wrap ? ")" : "", abs(power));
+    }
+}
+
+static void add_sign(eco_text *out, bool first, bool negative)
+{
+    eco_text_add(out, negative ? (first ? "-" : " - ") : first ? "" : " + ");
+}
+
+/* Whether the bracket that opens the text is the one that ends it. */
+static bool closes_at_end(const char *text)
+{
+    int depth = 0;
+    do
+        depth += (*text == '(') - (*text == ')');
+    while (*++text && depth);
+    return !*text;
+}
+
+static void add_tex(eco_text *out, eco_algebra *ring, const eco_parts *parts)
+{
+    /* x - 1 reads better than -1 + x. */
+    const int first = parts->count > 1 && parts->items[0].value < 0 && parts->items[1].value > 0;
+    for (int k = 0; k < parts->count; k++) {
+        const eco_part *part = &parts->items[(k + first) % parts->count];
+        eco_text above = {.pool = ring->pool}, below = {.pool = ring->pool};
+        add_sign(out, k == 0, part->value < 0);
+        if (fabs(part->value) != 1)
+            add_size(&above, ring, part->coefficient);
+        add_factors(&above, ring, &part->monomial, false, "\\,", ECO_STYLE_TEX);
+        add_factors(&below, ring, &part->monomial, true, "\\,", ECO_STYLE_TEX);
+        const char *top = above.length ? eco_text_string(&above) : "1";
+        const char *bottom = eco_text_string(&below);
+        if (bottom[0] == '(' && closes_at_end(bottom))
+            eco_text_format(out, "\\frac{%s}{%.*s}", top, (int)below.length - 2, bottom + 1);
+        else if (below.length)
+            eco_text_format(out, "\\frac{%s}{%s}", top, eco_text_string(&below));
+        else
+            eco_text_add(out, top);
+    }
+    eco_text_add(out, parts->count ? "" : "0");
+}
+
+static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, eco_style style)
+{
+    const eco_parts *parts = style == ECO_STYLE_TEX ? eco_poly_parts(ring, a) : NULL;
+    if (parts) {
+        add_tex(out, ring, parts);
+        return;
+    }
+    for (int k = 0; a && k < a->count; k++) {
+        eco_text term = {.pool = ring->pool};
+        const char *number = rational_text(ring, a->terms[k].coefficient);
+        add_sign(out, k == 0, mpq_sgn(a->terms[k].coefficient) < 0);
+        eco_text_add(&term, strcmp(number, "1") ? number : "");
+        add_factors(&term, ring, &a->terms[k].monomial, false, "*", ECO_STYLE_PLAIN);
+        eco_text_add(&term, term.length ? "" : "1");
+        add_factors(&term, ring, &a->terms[k].monomial, true, "/", ECO_STYLE_PLAIN);
+        eco_text_add(out, eco_text_string(&term));
+    }
+    eco_text_add(out, !a ? "..." : a->count ? "" : "0");
+}
+
+const char *eco_poly_text(eco_algebra *ring, const eco_poly *a, eco_style style)
+{
+    eco_text out = {.pool = ring->pool};
+    const int64_t budget = ring->budget; /* what has been proved must get written */
+    ring->budget = INT64_MAX;
+    add_poly(&out, ring, a, style);
+    ring->budget = budget;
+    return eco_text_string(&out);
+}

@@ -1,0 +1,305 @@
+/* The symbols of a ring, and the ways into it and around it: conversion and substitution. */
+#include "proof/algebra.h"
+
+#include <stdlib.h>
+
+static bool same_operand(const eco_poly *a, const eco_poly *b)
+{
+    return a == b || eco_poly_equal(a, b);
+}
+
+static const eco_poly *intern(eco_algebra *ring, eco_symbol symbol)
+{
+    if (eco_algebra_spent(ring))
+        return NULL;
+    ring->work += ring->symbol_count / 32;
+    for (int i = 0; i < ring->symbol_count; i++) {
+        const eco_symbol *old = &ring->symbols[i];
+        if (old->kind == symbol.kind && old->op == symbol.op && old->state == symbol.state &&
+            same_operand(old->a, symbol.a) && same_operand(old->b, symbol.b) &&
+            same_operand(old->c, symbol.c))
+            return eco_poly_symbol(ring, i);
+    }
+    if (symbol.kind == ECO_SYMBOL_RECIPROCAL || symbol.kind == ECO_SYMBOL_FUNCTION) {
+        symbol.constant = (!symbol.a || eco_poly_is_constant(ring, symbol.a)) &&
+                          (!symbol.b || eco_poly_is_constant(ring, symbol.b)) &&
+                          (!symbol.c || eco_poly_is_constant(ring, symbol.c));
+        symbol.range = eco_symbol_range(ring, &symbol, NULL);
+    }
+    if (eco_interval_empty(symbol.range) || (symbol.constant && !eco_interval_bounded(symbol.range)))
+        return NULL;
+    if (symbol.constant && symbol.range.lo == symbol.range.hi && fabs(symbol.range.lo) < 1e15 &&
+        symbol.range.lo == floor(symbol.range.lo))
+        return eco_poly_decimal(ring, symbol.range.lo);
+    ring->symbols[ring->symbol_count] = symbol;
+    return eco_poly_symbol(ring, ring->symbol_count++);
+}
+
+const eco_poly *eco_poly_state(eco_algebra *ring, int state, const eco_poly *lag)
+{
+    const int sign = eco_poly_sign(ring, lag);
+    if (sign != 1)
+        return sign == 0 ? eco_poly_symbol(ring, state) : NULL;
+    eco_symbol symbol = ring->symbols[state];
+    symbol.a = lag;
+    return intern(ring, symbol);
+}
+
+const eco_poly *eco_poly_root(eco_algebra *ring, const eco_poly *relation, int symbol, eco_interval enclosure)
+{
+    if (!relation || eco_algebra_spent(ring))
+        return NULL;
+    ring->symbols[ring->symbol_count] = (eco_symbol){
+        .kind = ECO_SYMBOL_ROOT, .state = symbol, .a = relation, .constant = true, .range = enclosure};
+    return eco_poly_symbol(ring, ring->symbol_count++);
+}
+
+/* 1/monomial, in which the inverse of a reciprocal is its denominator. */
+static const eco_poly *invert_monomial(eco_algebra *ring, const eco_powers *monomial)
+{
+    const eco_poly *result = ring->one;
+    for (int f = 0; f < monomial->count; f++) {
+        const eco_factor factor = monomial->factors[f];
+        const eco_symbol *symbol = &ring->symbols[factor.symbol];
+        const eco_powers inverse = eco_monomial_of(factor.symbol, -factor.power);
+        if (symbol->constant && eco_interval_holds(symbol->range, 0))
+            return NULL;
+        result = eco_poly_mul(ring, result,
+                              symbol->kind == ECO_SYMBOL_RECIPROCAL && factor.power > 0
+                                  ? eco_poly_power(ring, symbol->a, factor.power)
+                                  : eco_poly_monomial(ring, &inverse));
+    }
+    return result;
+}
+
+const eco_poly *eco_poly_inverse(eco_algebra *ring, const eco_poly *a)
+{
+    const eco_powers content = eco_poly_content(a);
+    const eco_poly *rest = eco_poly_times(ring, a, &content, -1);
+    if (!rest || !rest->count)
+        return NULL;
+    /* Denominators that differ by a factor share one reciprocal, which is positive if it can be. */
+    mpq_t factor;
+    mpq_init(factor);
+    mpq_inv(factor, rest->terms[rest->count - 1].coefficient);
+    mpq_abs(factor, factor);
+    if (eco_poly_range(ring, rest, NULL).hi <= 0)
+        mpq_neg(factor, factor);
+    const eco_poly *scale = eco_poly_rational(ring, factor);
+    mpq_clear(factor);
+    rest = eco_poly_mul(ring, rest, scale);
+    const eco_poly *outer = eco_poly_mul(ring, scale, invert_monomial(ring, &content));
+    if (!rest || eco_poly_equal(rest, ring->one))
+        return rest ? outer : NULL;
+    return eco_poly_mul(ring, outer, intern(ring, (eco_symbol){.kind = ECO_SYMBOL_RECIPROCAL, .a = rest}));
+}
+
+const eco_poly *eco_poly_div(eco_algebra *ring, const eco_poly *a, const eco_poly *b)
+{
+    return eco_poly_mul(ring, a, eco_poly_inverse(ring, b));
+}
+
+static bool is_small_whole(const eco_poly *a)
+{
+    return eco_poly_is_rational(a) &&
+           (!a->count || (!mpz_cmp_ui(mpq_denref(a->terms[0].coefficient), 1) &&
+                          mpz_cmpabs_ui(mpq_numref(a->terms[0].coefficient), 100) <= 0));
+}
+
+/* A switch between constants is thrown here, exactly. NULL where the operation is none. */
+static const eco_poly *decide_switch(eco_algebra *ring, eco_op op, const eco_poly *a, const eco_poly *b,
+                                     const eco_poly *c)
+{
+    const bool compares =
+        op == ECO_OP_MIN || op == ECO_OP_MAX || op == ECO_OP_LESS || op == ECO_OP_LESS_EQUAL;
+    const int sign = eco_poly_sign(ring, compares ? eco_poly_sub(ring, a, b) : a);
+    if (sign == ECO_UNKNOWN_SIGN)
+        return NULL;
+    switch (op) {
+    case ECO_OP_MIN: return sign < 0 ? a : b;
+    case ECO_OP_MAX: return sign < 0 ? b : a;
+    case ECO_OP_LESS: return sign < 0 ? ring->one : ring->zero;
+    case ECO_OP_LESS_EQUAL: return sign <= 0 ? ring->one : ring->zero;
+    case ECO_OP_ABS: return sign < 0 ? eco_poly_neg(ring, a) : a;
+    case ECO_OP_SELECT: return sign ? b : c;
+    default: return NULL;
+    }
+}
+
+static const eco_poly *apply(eco_algebra *ring, eco_op op, const eco_poly *a, const eco_poly *b,
+                             const eco_poly *c)
+{
+    const int arity = eco_op_arity(op);
+    const eco_poly *decided = eco_op_switches(op) ? decide_switch(ring, op, a, b, c) : NULL;
+    if (decided || (arity > 0 && !a) || (arity > 1 && !b) || (arity > 2 && !c))
+        return decided;
+    if (op == ECO_OP_POW && is_small_whole(b))
+        return eco_poly_power(ring, a, b->count ? (int)mpq_get_d(b->terms[0].coefficient) : 0);
+    switch (op) {
+    case ECO_OP_NEG: return eco_poly_neg(ring, a);
+    case ECO_OP_ADD: return eco_poly_add(ring, a, b);
+    case ECO_OP_SUB: return eco_poly_sub(ring, a, b);
+    case ECO_OP_MUL: return eco_poly_mul(ring, a, b);
+    case ECO_OP_DIV: return eco_poly_div(ring, a, b);
+    default: break;
+    }
+    const eco_poly *atom =
+        intern(ring, (eco_symbol){.kind = ECO_SYMBOL_FUNCTION, .op = op, .a = a, .b = b, .c = c});
+    /* A constant must exist all over the enclosures of its operands. */
+    if (arity > 0 && arity < 3 && eco_poly_is_constant(ring, atom) &&
+        !eco_interval_continuous(op, eco_poly_range(ring, a, NULL), eco_poly_range(ring, b, NULL)))
+        return NULL;
+    return atom;
+}
+
+const eco_poly *eco_poly_function(eco_algebra *ring, eco_op op, const eco_poly *a, const eco_poly *b)
+{
+    return apply(ring, op, a, b, NULL);
+}
+
+static const eco_poly *from_input(eco_algebra *ring, int input)
+{
+    const eco_model *model = ring->model;
+    const eco_poly *value = NULL;
+    if (input < model->parameter_count) {
+        eco_poly_from_nodes(ring, model->graph, &model->parameters[input].exact, 1, &value);
+        return value;
+    }
+    if (input == eco_time_input(model))
+        return intern(ring, (eco_symbol){.kind = ECO_SYMBOL_TIME, .range = {0, INFINITY}});
+    if (input < eco_time_input(model) || input >= eco_input_count(model))
+        return NULL;
+    if (input < eco_lag_input(model, 0))
+        return eco_poly_symbol(ring, input - eco_state_input(model, 0));
+    const eco_lag lag = model->lags[input - eco_lag_input(model, 0)];
+    eco_poly_from_nodes(ring, model->graph, &model->delays[lag.delay].length, 1, &value);
+    return eco_poly_state(ring, lag.state, value);
+}
+
+static const eco_poly *from_term(eco_algebra *ring, const eco_term *term, const eco_poly *const *values)
+{
+    if (term->op == ECO_OP_CONSTANT)
+        return eco_poly_decimal(ring, term->value);
+    if (term->op == ECO_OP_INPUT)
+        return from_input(ring, term->index);
+    if (term->op == ECO_OP_POWI)
+        return eco_poly_power(ring, values[term->a], term->index);
+    return apply(ring, term->op, term->a < 0 ? NULL : values[term->a], term->b < 0 ? NULL : values[term->b],
+                 term->c < 0 ? NULL : values[term->c]);
+}
+
+void eco_poly_from_nodes(eco_algebra *ring, const eco_graph *graph, const eco_node *nodes, int count,
+                         const eco_poly **results)
+{
+    ring->work += graph->count / 64;
+    bool *reached = eco_algebra_spent(ring) ? NULL : eco_graph_reach(ring->pool, graph, nodes, count);
+    const eco_poly **values = reached ? ECO_NEW(ring->pool, const eco_poly *, graph->count) : NULL;
+    for (int node = 0; values && node < graph->count; node++)
+        if (reached[node])
+            values[node] = from_term(ring, &graph->terms[node], values);
+    for (int i = 0; i < count; i++)
+        results[i] = values ? values[nodes[i]] : NULL;
+    eco_pool_release(ring->pool, reached);
+    eco_pool_release(ring->pool, values);
+}
+
+/* One of the three pointers is set. */
+typedef struct {
+    const eco_poly *const *values;
+    const eco_poly *lag, *fixed;
+    int state;
+} mapping;
+
+static const eco_poly *map(eco_algebra *ring, const eco_poly *a, const mapping *how);
+
+static const eco_poly *map_symbol(eco_algebra *ring, int index, const mapping *how)
+{
+    const eco_symbol *symbol = &ring->symbols[index];
+    if (symbol->constant)
+        return eco_poly_symbol(ring, index);
+    switch (symbol->kind) {
+    case ECO_SYMBOL_STATE:
+        if (how->lag)
+            return eco_poly_state(ring, symbol->state, eco_poly_add(ring, symbol->a, how->lag));
+        if (how->fixed)
+            return index == how->state ? how->fixed : eco_poly_symbol(ring, index);
+        return how->values && how->values[symbol->state] ? how->values[symbol->state]
+                                                         : eco_poly_symbol(ring, index);
+    case ECO_SYMBOL_TIME:
+        return eco_poly_sub(ring, eco_poly_symbol(ring, index), how->lag ? how->lag : ring->zero);
+    case ECO_SYMBOL_RECIPROCAL: return eco_poly_inverse(ring, map(ring, symbol->a, how));
+    default:
+        return apply(ring, symbol->op, map(ring, symbol->a, how), map(ring, symbol->b, how),
+                     map(ring, symbol->c, how));
+    }
+}
+
+static const eco_poly *map(eco_algebra *ring, const eco_poly *a, const mapping *how)
+{
+    if (!a || eco_poly_is_constant(ring, a))
+        return a;
+    const eco_poly **images = ECO_NEW(ring->pool, const eco_poly *, ring->symbol_count + a->count);
+    if (!images)
+        return NULL;
+    const eco_poly **terms = images + ring->symbol_count;
+    for (int k = 0; k < a->count; k++) {
+        terms[k] = eco_poly_rational(ring, a->terms[k].coefficient);
+        for (int f = 0; terms[k] && f < a->terms[k].monomial.count; f++) {
+            const eco_factor factor = a->terms[k].monomial.factors[f];
+            if (!images[factor.symbol])
+                images[factor.symbol] = map_symbol(ring, factor.symbol, how);
+            terms[k] =
+                eco_poly_mul(ring, terms[k], eco_poly_power(ring, images[factor.symbol], factor.power));
+        }
+    }
+    const eco_poly *sum = eco_poly_sum(ring, terms, a->count);
+    eco_pool_release(ring->pool, images);
+    return sum;
+}
+
+const eco_poly *eco_poly_substitute(eco_algebra *ring, const eco_poly *a, const eco_poly *const *values)
+{
+    return map(ring, a, &(mapping){.values = values});
+}
+
+const eco_poly *eco_poly_fix(eco_algebra *ring, const eco_poly *a, int state, const eco_poly *value)
+{
+    return value ? map(ring, a, &(mapping){.fixed = value, .state = state}) : NULL;
+}
+
+const eco_poly *eco_poly_shift(eco_algebra *ring, const eco_poly *a, const eco_poly *lag)
+{
+    if (!lag || !lag->count)
+        return lag ? a : NULL;
+    return map(ring, a, &(mapping){.lag = lag});
+}
+
+static int last_reciprocal(const eco_algebra *ring, const eco_poly *a)
+{
+    int last = -1;
+    for (int k = 0; a && k < a->count; k++)
+        for (int f = 0; f < a->terms[k].monomial.count; f++) {
+            const int symbol = a->terms[k].monomial.factors[f].symbol;
+            if (symbol > last && ring->symbols[symbol].kind == ECO_SYMBOL_RECIPROCAL)
+                last = symbol;
+        }
+    return last;
+}
+
+const eco_poly *eco_poly_numerator(eco_algebra *ring, const eco_poly *a)
+{
+    /* A denominator holds only earlier symbols, so each pass removes one for good. */
+    for (int symbol; (symbol = last_reciprocal(ring, a)) >= 0;) {
+        const eco_poly *sum = ring->zero;
+        int lowest = 0;
+        for (int k = 0; k < a->count; k++) {
+            const int power = eco_monomial_power(&a->terms[k].monomial, symbol);
+            lowest = power < lowest ? power : lowest;
+        }
+        for (int power = lowest, degree = eco_poly_degree(a, symbol); power <= degree; power++)
+            sum = eco_poly_add(ring, eco_poly_mul(ring, sum, ring->symbols[symbol].a),
+                               eco_poly_coefficient(ring, a, symbol, power));
+        a = sum;
+    }
+    return a;
+}

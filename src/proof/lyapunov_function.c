@@ -1,0 +1,255 @@
+/* V is made of linear, quadratic and Volterra terms, and integrals of such over the lags. With
+ * h(z) = z - 1 - ln z >= 0, the terms of -V' are matched by squares and by h of each monomial over its value
+ * at the equilibrium, which covers the inequality of the arithmetic and geometric means. */
+#include "proof/lyapunov.h"
+
+#include "steady/faces.h"
+
+#include <string.h>
+
+typedef struct {
+    const eco_prover *prover;
+    eco_lyapunov_function *function;
+    eco_powers *monomials; /* those in the summands, once each */
+    int monomial_count;
+} design;
+
+static const eco_poly *at_point(const design *job, const eco_poly *a)
+{
+    return eco_poly_substitute(job->prover->ring, a, job->function->point);
+}
+
+static void add_piece(design *job, eco_unknown unknown, const char *tex, int guarded,
+                      const eco_poly *derivative)
+{
+    eco_algebra *ring = job->prover->ring;
+    eco_lyapunov_function *function = job->function;
+    const int index = eco_problem_unknown(&function->problem, unknown);
+    int pieces = index, guards = index;
+    if (index < 0 || !tex || !ECO_PUSH(ring->pool, function->pieces, pieces, tex) ||
+        !ECO_PUSH(ring->pool, function->guarded, guards, guarded))
+        function->problem.broken = true;
+    eco_problem_add(&function->problem, index, eco_poly_neg(ring, derivative));
+}
+
+static void add_quadratic(design *job, eco_weight_sign sign, const eco_poly *sum, const eco_poly *rate)
+{
+    eco_algebra *ring = job->prover->ring;
+    const eco_poly *offset = eco_poly_sub(ring, sum, at_point(job, sum));
+    add_piece(job, (eco_unknown){sign, 3, "square of ", offset},
+              eco_pool_format(ring->pool, "(%s)^2", eco_tex(job->prover, offset)), -1,
+              eco_poly_scale(ring, eco_poly_mul(ring, offset, rate), 2));
+}
+
+static void add_states(design *job, eco_lyapunov_style style)
+{
+    const eco_prover *prover = job->prover;
+    eco_algebra *ring = prover->ring;
+    const eco_weight_sign sign = style.complete ? ECO_ABOVE_ZERO : ECO_AT_LEAST_ZERO;
+    for (int i = 0; i < prover->n; i++) {
+        const eco_poly *x = prover->states[i], *level = job->function->point[i], *rate = prover->rates[i];
+        const char *name = prover->model->states[i].id.tex;
+        if (!eco_is_population(prover->model, i)) {
+            add_quadratic(job, sign, x, rate);
+        } else if (!level->count) {
+            add_piece(job, (eco_unknown){sign, 1, "", x}, name, -1, rate);
+        } else {
+            add_piece(job, (eco_unknown){sign, 1, "Volterra function of ", x},
+                      eco_pool_format(ring->pool, "{%s}^*\\,h(%s/{%s}^*)", name, name, name), i,
+                      eco_poly_mul(ring, eco_poly_sub(ring, ring->one, eco_poly_div(ring, level, x)), rate));
+            if (!style.complete)
+                add_quadratic(job, ECO_AT_LEAST_ZERO, x, rate);
+        }
+    }
+    if (!style.complete && prover->n > 1 && !prover->delayed)
+        add_quadratic(job, ECO_AT_LEAST_ZERO, eco_poly_sum(ring, prover->states, prover->n),
+                      eco_poly_sum(ring, prover->rates, prover->n));
+}
+
+/* A positive symbol over its value at the point, to a power; NULL if that value is not positive. */
+static const eco_poly *ratio(const design *job, int index, int power)
+{
+    eco_algebra *ring = job->prover->ring;
+    const eco_powers monomial = eco_monomial_of(index, 1);
+    const eco_poly *symbol = eco_poly_symbol(ring, index), *level = at_point(job, symbol);
+    if (!eco_monomial_positive(ring, &monomial, job->prover->everyone) || eco_poly_sign(ring, level) != 1)
+        return NULL;
+    return power > 0 ? eco_poly_power(ring, eco_poly_div(ring, symbol, level), power)
+                     : eco_poly_power(ring, eco_poly_div(ring, level, symbol), -power);
+}
+
+/* h(z) for z the monomial over its value at the point, with ln z split into the logarithms of its factors. */
+static const eco_poly *entropy(const design *job, const eco_powers *monomial, const eco_poly **z)
+{
+    eco_algebra *ring = job->prover->ring;
+    const eco_poly *logarithm = ring->zero;
+    *z = ring->one;
+    for (int f = 0; f < monomial->count && *z; f++) {
+        const eco_factor factor = monomial->factors[f];
+        *z = eco_poly_mul(ring, *z, ratio(job, factor.symbol, factor.power));
+        logarithm = eco_poly_add(
+            ring, logarithm,
+            eco_poly_scale(ring, eco_poly_function(ring, ECO_OP_LOG, ratio(job, factor.symbol, 1), NULL),
+                           factor.power));
+    }
+    return eco_poly_sub(ring, eco_poly_sub(ring, *z, ring->one), logarithm);
+}
+
+static bool note_monomial(design *job, eco_powers **list, int *count, const eco_powers *monomial)
+{
+    for (int k = 0; k < *count; k++)
+        if (!memcmp(&(*list)[k], monomial, sizeof *monomial))
+            return false;
+    job->prover->ring->work += *count / 16;
+    return monomial->count && ECO_PUSH(job->prover->ring->pool, *list, *count, *monomial);
+}
+
+static void list_monomials(design *job)
+{
+    const eco_problem *problem = &job->function->problem;
+    for (int s = 0; !problem->broken && s < problem->claims[0].summand_count; s++) {
+        const eco_parts *parts = problem->claims[0].summands[s].value->parts;
+        for (int k = 0; k < parts->count; k++)
+            note_monomial(job, &job->monomials, &job->monomial_count, &parts->items[k].monomial);
+    }
+}
+
+static void add_integral(design *job, const char *label, const eco_poly *of, const char *integrand,
+                         const eco_poly *lag, const eco_poly *then)
+{
+    const eco_prover *prover = job->prover;
+    eco_algebra *ring = prover->ring;
+    if (then && integrand)
+        add_piece(job, (eco_unknown){ECO_AT_LEAST_ZERO, 1, label, of},
+                  eco_pool_format(ring->pool, "\\int_{t - %s}^{t} %s\\,ds", eco_tex(prover, lag), integrand),
+                  -1, eco_poly_sub(ring, eco_poly_substitute(ring, then, prover->states), then));
+}
+
+/* Integrals, over its lag, of functions of a delayed monomial that are zero at the point and else positive.
+ */
+static void add_integrals(design *job, const eco_powers *monomial)
+{
+    const eco_prover *prover = job->prover;
+    eco_algebra *ring = prover->ring;
+    const eco_poly *lag = eco_common_lag(prover, monomial), *then = eco_poly_monomial(ring, monomial), *z;
+    if (!lag || !eco_poly_regular(ring, then, prover->everyone, ECO_CONTINUOUS))
+        return;
+    const eco_poly *level = at_point(job, then), *now = eco_poly_substitute(ring, then, prover->states);
+    if (level && !level->count && eco_monomial_nonnegative(ring, monomial))
+        add_integral(job, "integral over the lag of ", then, eco_tex(prover, now), lag, then);
+    const eco_poly *h = entropy(job, monomial, &z);
+    if (h)
+        add_integral(job, "integral over the lag of h", z,
+                     eco_pool_format(ring->pool, "h(%s)",
+                                     eco_tex(prover, eco_poly_substitute(ring, z, prover->states))),
+                     lag, h);
+    const eco_poly *offset = eco_poly_sub(ring, then, level);
+    if (monomial->count == 1 && offset)
+        add_integral(job, "integral over the lag of the square of ", offset,
+                     eco_pool_format(ring->pool, "(%s)^2", eco_tex(prover, eco_poly_sub(ring, now, level))),
+                     lag, eco_poly_mul(ring, offset, offset));
+}
+
+/* For the delayed factor of each monomial, and for each delayed symbol in it. */
+static void add_functionals(design *job)
+{
+    eco_powers *done = NULL;
+    int count = 0;
+    for (int k = 0; k < job->monomial_count; k++) {
+        eco_powers delayed = {0};
+        for (int f = 0; f < job->monomials[k].count; f++) {
+            const eco_factor factor = job->monomials[k].factors[f];
+            const eco_powers single = eco_monomial_of(factor.symbol, 1);
+            if (!eco_common_lag(job->prover, &single))
+                continue;
+            delayed.factors[delayed.count++] = factor;
+            if (note_monomial(job, &done, &count, &single))
+                add_integrals(job, &single);
+        }
+        if (note_monomial(job, &done, &count, &delayed))
+            add_integrals(job, &delayed);
+    }
+}
+
+static void add_monomial_fact(design *job, const eco_powers *monomial)
+{
+    eco_algebra *ring = job->prover->ring;
+    const eco_poly *z, *h = entropy(job, monomial, &z), *value = eco_poly_monomial(ring, monomial);
+    if (h)
+        eco_problem_fact(&job->function->problem,
+                         (eco_fact){ECO_FACT_PLAIN, h, eco_poly_sub(ring, z, ring->one), true, false});
+    else if (eco_monomial_nonnegative(ring, monomial) && !eco_poly_sign(ring, at_point(job, value)))
+        eco_problem_fact(&job->function->problem, (eco_fact){ECO_FACT_PLAIN, value, value, true, false});
+}
+
+static bool occur_together(const design *job, int first, int second)
+{
+    for (int k = 0; k < job->monomial_count; k++)
+        if (eco_monomial_power(&job->monomials[k], first) > 0 &&
+            eco_monomial_power(&job->monomials[k], second) > 0)
+            return true;
+    return false;
+}
+
+static void add_squares(design *job, const bool *used, int count, bool mixed)
+{
+    static const double ratios[] = {1, 2, 0.5, 4, 0.25, 10, 0.1};
+    const eco_prover *prover = job->prover;
+    eco_algebra *ring = prover->ring;
+    eco_problem *problem = &job->function->problem;
+    for (int a = 0; a < count; a++) {
+        if (!used[a] || ring->symbols[a].kind != ECO_SYMBOL_STATE)
+            continue;
+        const int i = ring->symbols[a].state;
+        const eco_poly *u = eco_poly_sub(ring, eco_poly_symbol(ring, a), job->function->point[i]);
+        if (job->function->point[i]->count || ring->symbols[a].range.lo < 0)
+            eco_problem_square(problem, u, true);
+        for (int b = 0; b < a && mixed; b++) {
+            if (!used[b] || ring->symbols[b].kind != ECO_SYMBOL_STATE || !occur_together(job, a, b))
+                continue;
+            const int j = ring->symbols[b].state;
+            const eco_poly *v = eco_poly_sub(ring, eco_poly_symbol(ring, b), job->function->point[j]);
+            for (int k = 0; k < 2 * ECO_COUNT(ratios); k++) {
+                const double slope = eco_round_near(
+                    (k % 2 ? -1 : 1) * ratios[k / 2] * prover->scales[i] / prover->scales[j], 2);
+                eco_problem_square(problem, eco_poly_add(ring, u, eco_poly_scale(ring, v, slope)), false);
+            }
+        }
+    }
+}
+
+bool eco_lyapunov_function_find(const eco_prover *prover, const eco_poly *const *point,
+                                eco_lyapunov_style style, eco_lyapunov_function *function)
+{
+    *function = (eco_lyapunov_function){.point = point, .problem = eco_prover_problem(prover)};
+    design job = {.prover = prover, .function = function};
+    eco_problem *problem = &function->problem;
+    eco_problem_claim(problem);
+    add_states(&job, style);
+    list_monomials(&job);
+    const int count = prover->ring->symbol_count;
+    const bool *used = eco_claim_symbols(problem);
+    if (!used)
+        return false;
+    eco_add_facts(prover, problem, !style.complete);
+    if (prover->delayed)
+        add_functionals(&job);
+    for (int k = 0, end = job.monomial_count; k < end; k++) {
+        const eco_poly *now = eco_poly_substitute(
+            prover->ring, eco_poly_monomial(prover->ring, &job.monomials[k]), prover->states);
+        if (now && now->count == 1 && eco_common_lag(prover, &job.monomials[k]))
+            note_monomial(&job, &job.monomials, &job.monomial_count, &now->terms[0].monomial);
+    }
+    for (int index = 0; index < count; index++) {
+        const eco_powers single =
+            eco_monomial_of(index, prover->ring->symbols[index].kind == ECO_SYMBOL_RECIPROCAL ? -1 : 1);
+        if (used[index])
+            note_monomial(&job, &job.monomials, &job.monomial_count, &single);
+    }
+    for (int k = 0; k < job.monomial_count; k++)
+        add_monomial_fact(&job, &job.monomials[k]);
+    add_squares(&job, used, count, style.mixed);
+    if (style.mixed)
+        eco_add_principal_squares(prover, function, used, count);
+    return eco_problem_solve(problem, &function->certificate);
+}

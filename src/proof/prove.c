@@ -1,0 +1,163 @@
+/* The four properties in turn, since each rests on those before it. */
+#include "proof/prover.h"
+
+#include "steady/faces.h"
+
+/* For each property at effort 1, in exact terms: about a third of a second. */
+enum { WORK = 1000000, MOST_EFFORT = 1000 };
+
+eco_prove_options eco_prove_defaults(void)
+{
+    return (eco_prove_options){.effort = 1};
+}
+
+const char *eco_property_name(eco_property property)
+{
+    static const char *const names[] = {"positive", "bounded", "persistent", "globally_stable"};
+    return (unsigned)property < ECO_PROPERTY_COUNT ? names[property] : "";
+}
+
+const char *eco_proof_verdict_name(eco_proof_verdict verdict)
+{
+    return verdict == ECO_PROVED ? "proved" : verdict == ECO_REFUTED ? "refuted" : "undecided";
+}
+
+/* The largest coordinate at an equilibrium; failing that, the start or the range. */
+static void choose_scales(eco_prover *prover)
+{
+    const eco_model *model = prover->model;
+    double *inputs = ECO_NEW(prover->ring->pool, double, eco_input_count(model));
+    if (inputs)
+        eco_model_fill_parameters(model, inputs);
+    for (int i = 0; i < prover->n; i++) {
+        const eco_state *state = &model->states[i];
+        double size = 0;
+        for (int k = 0; prover->equilibria && k < prover->equilibria->count; k++)
+            size = fmax(size, fabs(prover->equilibria->equilibria[k].state[i]));
+        if (!(size > 1e-100) && inputs && state->start != ECO_NO_NODE)
+            size = fabs(eco_graph_value(model->graph, state->start, inputs));
+        if (!(size > 1e-100))
+            size = state->hi - state->lo;
+        prover->scales[i] = size > 1e-100 && size < 1e100 ? eco_round_near(size, 6) : 1;
+    }
+}
+
+static eco_status prepare(eco_prover *prover, eco_error *error)
+{
+    eco_algebra *ring = prover->ring;
+    const int n = prover->n = prover->model->state_count;
+    eco_node *nodes = ECO_NEW(ring->pool, eco_node, n);
+    double *inputs = ECO_NEW(ring->pool, double, eco_input_count(prover->model) + prover->model->delay_count);
+    prover->rates = ECO_NEW(ring->pool, const eco_poly *, n);
+    prover->states = ECO_NEW(ring->pool, const eco_poly *, n);
+    prover->ceilings = ECO_NEW(ring->pool, const eco_poly *, n);
+    prover->top_speeds = ECO_NEW(ring->pool, const eco_poly *, n);
+    prover->everyone = ECO_NEW(ring->pool, bool, n);
+    prover->persists = ECO_NEW(ring->pool, bool, n);
+    prover->scales = ECO_NEW(ring->pool, double, n);
+    ECO_TRY(eco_pool_check(ring->pool, error));
+    double *lengths = inputs + eco_input_count(prover->model);
+    eco_model_fill_parameters(prover->model, inputs);
+    ECO_TRY(eco_model_delays(prover->model, inputs, lengths, error));
+    for (int i = 0; i < n; i++) {
+        nodes[i] = prover->model->states[i].rate;
+        prover->states[i] = eco_poly_symbol(ring, i);
+        prover->everyone[i] = true;
+        prover->persists[i] = !eco_is_population(prover->model, i);
+    }
+    eco_poly_from_nodes(ring, prover->model->graph, nodes, n, prover->rates);
+    for (int k = 0; k < prover->model->delay_count; k++)
+        prover->delayed = prover->delayed || lengths[k] != 0;
+    for (int k = n; k < ring->symbol_count; k++)
+        prover->delayed = prover->delayed || ring->symbols[k].kind == ECO_SYMBOL_STATE;
+    prover->autonomous = !eco_model_is_forced(prover->model);
+    choose_scales(prover);
+    return eco_pool_check(ring->pool, error);
+}
+
+static eco_status decide(eco_prover *prover, eco_error *error)
+{
+    static void (*const provers[ECO_PROPERTY_COUNT])(eco_prover *) = {eco_prove_positive, eco_prove_bounded,
+                                                                      eco_prove_persistent, eco_prove_stable};
+    eco_algebra *ring = prover->ring;
+    ECO_TRY(prepare(prover, error));
+    if (prover->equilibria)
+        ECO_TRY(eco_count_roots(prover, error));
+    for (eco_property property = 0; property < ECO_PROPERTY_COUNT; property++) {
+        ECO_TRY(eco_check_stop(prover->context, error));
+        prover->proof = &prover->result->proofs[property];
+        ring->budget = ring->work + (int64_t)(WORK * prover->effort);
+        if (property == ECO_BOUNDED && !eco_prover_holds(prover, ECO_POSITIVE))
+            eco_record_step(prover, "The proof needs solutions that stay inside the ranges.");
+        else
+            provers[property](prover);
+        if (prover->proof->verdict != ECO_PROOF_UNDECIDED)
+            continue;
+        if (eco_algebra_spent(ring))
+            eco_record_step(prover, ring->work > ring->budget
+                                        ? "The budget of work ran out; a greater effort may help."
+                                        : "The formulas grew too large.");
+        eco_record_verdict(prover, ECO_PROOF_UNDECIDED, "none",
+                           "Neither a proof nor a counterexample was found.");
+    }
+    ring->budget = INT64_MAX;
+    bool open = false;
+    for (eco_property property = 0; property < ECO_PROPERTY_COUNT; property++)
+        open = open || prover->result->proofs[property].verdict == ECO_PROOF_UNDECIDED;
+    if (open)
+        ECO_TRY(eco_gather_evidence(prover, error));
+    ECO_TRY(eco_pool_check(ring->pool, error));
+    return eco_pool_check(prover->result->pool, error);
+}
+
+static eco_status find_equilibria(eco_equilibria **list, const eco_prover *prover, eco_error *error)
+{
+    if (eco_model_is_forced(prover->model) || eco_model_has_switches(prover->model))
+        return ECO_OK;
+    eco_equilibria_options options = eco_equilibria_defaults();
+    options.effort = prover->effort / 2;
+    options.root_count = 2;
+    /* Its warnings are about a list that the user did not ask for. */
+    const eco_context quiet = {.threads = 1, .stop = prover->context ? prover->context->stop : NULL};
+    const eco_status status = eco_equilibria_find(list, prover->model, &options, &quiet, error);
+    return status == ECO_FAILED || status == ECO_BAD_INPUT ? ECO_OK : status;
+}
+
+eco_status eco_prove_find(eco_prove **result, const eco_model *model, const eco_prove_options *options,
+                          const eco_context *context, eco_error *error)
+{
+    *result = NULL;
+    const double effort = options ? options->effort : eco_prove_defaults().effort;
+    ECO_REQUIRE(effort > 0 && effort <= MOST_EFFORT, error, ECO_BAD_INPUT,
+                "the effort must lie above 0 and at most at %d, not %s", MOST_EFFORT, eco_exact(effort).text);
+    eco_pool *pool = eco_pool_create();
+    eco_equilibria *list = NULL;
+    eco_prover prover = {.ring = eco_algebra_create(model, (int64_t)(WORK * fmax(effort, ECO_PROVE_QUICK))),
+                         .model = model,
+                         .context = context,
+                         .effort = effort,
+                         .result = ECO_NEW(pool, eco_prove, 1)};
+    eco_error ignorable;
+    eco_status status = prover.ring && prover.result ? find_equilibria(&list, &prover, &ignorable)
+                                                     : eco_no_memory(&ignorable);
+    if (status == ECO_OK) {
+        *prover.result = (eco_prove){.pool = pool, .model = model};
+        prover.equilibria = list;
+        status = decide(&prover, error);
+    } else {
+        eco_fail(error, status, "%s", ignorable.message);
+    }
+    eco_equilibria_free(list);
+    eco_algebra_free(prover.ring);
+    if (status == ECO_OK)
+        *result = prover.result;
+    else
+        eco_pool_free(pool);
+    return status;
+}
+
+void eco_prove_free(eco_prove *prove)
+{
+    if (prove)
+        eco_pool_free(prove->pool);
+}

@@ -1,0 +1,135 @@
+/* Writes arguments and certificates into the result. */
+#include "proof/prover.h"
+
+#include <string.h>
+
+enum { SHOWN_DIGITS = 6 };
+
+void eco_record_step(eco_prover *prover, const char *format, ...)
+{
+    eco_text step = {.pool = prover->result->pool};
+    va_list arguments;
+    va_start(arguments, format);
+    eco_text_vformat(&step, format, arguments);
+    va_end(arguments);
+    (void)ECO_PUSH(step.pool, prover->proof->argument, prover->proof->argument_count, eco_text_string(&step));
+}
+
+void eco_record_verdict(eco_prover *prover, eco_proof_verdict verdict, const char *evidence,
+                        const char *format, ...)
+{
+    eco_text summary = {.pool = prover->result->pool};
+    va_list arguments;
+    va_start(arguments, format);
+    eco_text_vformat(&summary, format, arguments);
+    va_end(arguments);
+    prover->proof->verdict = verdict;
+    prover->proof->evidence = evidence;
+    prover->proof->summary = eco_text_string(&summary);
+}
+
+void eco_record_clear(eco_prover *prover)
+{
+    prover->proof->argument_count = prover->proof->certificate_count = 0;
+}
+
+void eco_record_state(eco_prover *prover, const double *state)
+{
+    prover->proof->state = ECO_COPY(prover->result->pool, double, state, prover->n);
+}
+
+static const char *plain(const eco_prover *prover, const eco_poly *a)
+{
+    return eco_poly_text(prover->ring, a, ECO_STYLE_PLAIN);
+}
+
+static eco_proof_identity write_identity(const eco_prover *prover, const eco_problem *problem,
+                                         const eco_certificate *certificate, int claim)
+{
+    eco_pool *pool = prover->result->pool;
+    eco_algebra *ring = prover->ring;
+    eco_proof_identity identity = {
+        .expression = eco_pool_string(pool, plain(prover, eco_claim_sum(problem, certificate, claim)))};
+    for (int k = 0; k < certificate->use_count; k++) {
+        const eco_use *use = &certificate->uses[k];
+        if (use->claim != claim)
+            continue;
+        const eco_fact *fact = &problem->claims[claim].facts[use->fact];
+        const bool square = fact->squared;
+        const char *part = eco_pool_format(
+            pool, "(%s)*(%s)%s", plain(prover, eco_poly_times(ring, use->amount, &use->multiplier, 1)),
+            plain(prover, square ? fact->base : fact->value), square ? "^2" : "");
+        (void)ECO_PUSH(pool, identity.parts, identity.part_count, part);
+    }
+    const eco_poly *remainder = eco_claim_remainder(problem, certificate, claim);
+    if (!remainder || remainder->count)
+        (void)ECO_PUSH(pool, identity.parts, identity.part_count,
+                       eco_pool_string(pool, plain(prover, remainder)));
+    return identity;
+}
+
+void eco_record_certificate(eco_prover *prover, const char *purpose, const eco_problem *problem,
+                            const eco_certificate *certificate)
+{
+    eco_pool *pool = prover->result->pool;
+    const int64_t budget = prover->ring->budget;
+    prover->ring->budget = INT64_MAX;
+    eco_proof_certificate record = {.purpose = eco_pool_string(pool, purpose)};
+    for (int k = 0; k < problem->unknown_count; k++) {
+        const eco_unknown *unknown = &problem->unknowns[k];
+        const eco_poly *weight = certificate->weights[k];
+        if (weight->count)
+            (void)ECO_PUSH(
+                pool, record.weights, record.weight_count,
+                (eco_proof_weight){eco_pool_format(pool, unknown->of ? "%s(%s)" : "%s%s", unknown->label,
+                                                   unknown->of ? plain(prover, unknown->of) : ""),
+                                   eco_pool_string(pool, plain(prover, weight)),
+                                   eco_poly_value(prover->ring, weight)});
+    }
+    for (int claim = 0; claim < problem->claim_count; claim++)
+        (void)ECO_PUSH(pool, record.identities, record.identity_count,
+                       write_identity(prover, problem, certificate, claim));
+    (void)ECO_PUSH(pool, prover->proof->certificates, prover->proof->certificate_count, record);
+    prover->ring->budget = budget;
+}
+
+const char *eco_tex(const eco_prover *prover, const eco_poly *a)
+{
+    return eco_poly_text(prover->ring, a, ECO_STYLE_TEX);
+}
+
+const char *eco_tex_number(const eco_prover *prover, double value)
+{
+    return eco_print_number(prover->ring->pool, value, SHOWN_DIGITS);
+}
+
+const char *eco_tex_point(const eco_prover *prover, const double *state)
+{
+    eco_text text = {.pool = prover->ring->pool};
+    for (int i = 0; i < prover->n; i++)
+        eco_text_format(&text, "%s%s", i ? ", " : "(", eco_tex_number(prover, state[i]));
+    eco_text_add(&text, ")");
+    return eco_text_string(&text);
+}
+
+const char *eco_tex_states(const eco_prover *prover, const bool *flags)
+{
+    eco_text text = {.pool = prover->ring->pool};
+    for (int i = 0; i < prover->n; i++)
+        if (flags[i])
+            eco_text_format(&text, "%s%s", text.length ? ", " : "", prover->model->states[i].id.tex);
+    return eco_text_string(&text);
+}
+
+void eco_tex_add_term(const eco_prover *prover, eco_text *sum, const eco_poly *weight, const char *factor)
+{
+    if (!weight || !weight->count)
+        return;
+    const char *number = eco_tex(prover, weight);
+    const bool negative = number[0] == '-', unit = !strcmp(number + negative, "1");
+    eco_text_format(sum, "%s%s%s%s",
+                    negative      ? " - "
+                    : sum->length ? " + "
+                                  : "",
+                    unit ? "" : number + negative, unit ? "" : "\\,", factor);
+}

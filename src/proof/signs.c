@@ -1,0 +1,355 @@
+/* What can be read off a polynomial with certainty: its range, its sign and its regularity. */
+#include "proof/algebra.h"
+
+#include <string.h>
+
+static eco_interval rational_range(const mpq_t number)
+{
+    const long magnitude =
+        (long)mpz_sizeinbase(mpq_numref(number), 2) - (long)mpz_sizeinbase(mpq_denref(number), 2);
+    if (magnitude > DBL_MAX_EXP - 8 || magnitude < DBL_MIN_EXP + 8) {
+        const eco_interval size = magnitude > 0 ? (eco_interval){1, INFINITY} : (eco_interval){0, 1e-290};
+        return mpq_sgn(number) > 0 ? size : eco_interval_neg(size);
+    }
+    const double cut = mpq_get_d(number); /* rounded towards zero */
+    if (fabs(cut) < 1e15 && !mpz_cmp_ui(mpq_denref(number), 1))
+        return eco_point(cut);
+    return cut > 0 ? (eco_interval){cut, eco_above(cut)} : (eco_interval){eco_below(cut), cut};
+}
+
+eco_interval eco_symbol_range(const eco_algebra *ring, const eco_symbol *symbol, const eco_interval *box)
+{
+    switch (symbol->kind) {
+    case ECO_SYMBOL_STATE: return box ? box[symbol->state] : symbol->range;
+    case ECO_SYMBOL_RECIPROCAL: return eco_interval_div(eco_point(1), eco_poly_range(ring, symbol->a, box));
+    case ECO_SYMBOL_FUNCTION:
+        if (symbol->op == ECO_OP_PI)
+            return eco_interval_typed(ECO_PI);
+        return eco_interval_apply(symbol->op, eco_poly_range(ring, symbol->a, box),
+                                  eco_poly_range(ring, symbol->b, box), eco_poly_range(ring, symbol->c, box),
+                                  0);
+    default: return symbol->range;
+    }
+}
+
+eco_interval eco_poly_range(const eco_algebra *ring, const eco_poly *a, const eco_interval *box)
+{
+    if (!a)
+        return ECO_ENTIRE;
+    eco_interval sum = eco_point(0);
+    for (int k = 0; k < a->count; k++) {
+        eco_interval term = rational_range(a->terms[k].coefficient);
+        for (int f = 0; f < a->terms[k].monomial.count; f++) {
+            const eco_factor factor = a->terms[k].monomial.factors[f];
+            const eco_symbol *symbol = &ring->symbols[factor.symbol];
+            const eco_interval base =
+                box && !symbol->constant ? eco_symbol_range(ring, symbol, box) : symbol->range;
+            term = factor.power > 0 ? eco_interval_mul(term, eco_interval_powi(base, factor.power))
+                                    : eco_interval_div(term, eco_interval_powi(base, -factor.power));
+        }
+        sum = eco_interval_add(sum, term);
+    }
+    return sum;
+}
+
+double eco_poly_value(const eco_algebra *ring, const eco_poly *constant)
+{
+    const eco_interval range = eco_poly_range(ring, constant, NULL);
+    if (eco_poly_is_rational(constant) && constant->count) {
+        /* Where both are doubles, their quotient is the nearest one. */
+        mpq_srcptr number = constant->terms[0].coefficient;
+        if (mpz_sizeinbase(mpq_numref(number), 2) <= DBL_MANT_DIG &&
+            mpz_sizeinbase(mpq_denref(number), 2) <= DBL_MANT_DIG)
+            return mpz_get_d(mpq_numref(number)) / mpz_get_d(mpq_denref(number));
+    }
+    return eco_interval_bounded(range) ? eco_interval_middle(range) : NAN;
+}
+
+bool eco_poly_is_constant(const eco_algebra *ring, const eco_poly *a)
+{
+    for (int k = 0; a && k < a->count; k++)
+        for (int f = 0; f < a->terms[k].monomial.count; f++)
+            if (!ring->symbols[a->terms[k].monomial.factors[f].symbol].constant)
+                return false;
+    return a != NULL;
+}
+
+/* A multiple of `a` by a number that is not zero, of lower degree in a root than its relation. */
+static const eco_poly *reduce(eco_algebra *ring, const eco_poly *a, int root)
+{
+    const eco_symbol *symbol = &ring->symbols[root];
+    const int order = eco_poly_degree(symbol->a, symbol->state);
+    const eco_poly *lead = eco_poly_coefficient(ring, symbol->a, symbol->state, order),
+                   *relation = ring->zero;
+    const eco_powers unit = eco_monomial_of(root, 1), content = eco_poly_content(a);
+    const eco_interval lead_range = eco_poly_range(ring, lead, NULL);
+    if (!(lead_range.lo > 0 || lead_range.hi < 0))
+        return a;
+    for (int power = order; power >= 0; power--)
+        relation = eco_poly_add(ring, eco_poly_times(ring, relation, &unit, 1),
+                                eco_poly_coefficient(ring, symbol->a, symbol->state, power));
+    if (eco_monomial_power(&content, root) < 0)
+        a = eco_poly_times(ring, a, &unit, -eco_monomial_power(&content, root));
+    for (int degree; a && (degree = eco_poly_degree(a, root)) >= order;) {
+        const eco_poly *top =
+            eco_poly_times(ring, eco_poly_coefficient(ring, a, root, degree), &unit, degree - order);
+        a = eco_poly_sub(ring, eco_poly_mul(ring, a, lead), eco_poly_mul(ring, top, relation));
+    }
+    return a;
+}
+
+int eco_poly_sign(eco_algebra *ring, const eco_poly *constant)
+{
+    if (eco_poly_is_rational(constant))
+        return constant->count ? mpq_sgn(constant->terms[0].coefficient) : 0;
+    if (!eco_poly_is_constant(ring, constant))
+        return ECO_UNKNOWN_SIGN;
+    const eco_interval range = eco_poly_range(ring, constant, NULL);
+    if (range.lo > 0 || range.hi < 0)
+        return range.lo > 0 ? 1 : -1;
+    const eco_poly *rest = eco_poly_numerator(ring, constant);
+    for (int i = ring->symbol_count - 1; rest && rest->count && i >= 0; i--)
+        if (ring->symbols[i].kind == ECO_SYMBOL_ROOT && rest->count > 1)
+            rest = reduce(ring, rest, i);
+    return rest && !rest->count ? 0 : ECO_UNKNOWN_SIGN;
+}
+
+static void separate(const eco_algebra *ring, const eco_powers *whole, eco_powers *variable,
+                     eco_powers *fixed)
+{
+    *variable = *fixed = (eco_powers){0};
+    for (int f = 0; f < whole->count; f++) {
+        eco_powers *side = ring->symbols[whole->factors[f].symbol].constant ? fixed : variable;
+        side->factors[side->count++] = whole->factors[f];
+    }
+}
+
+const eco_parts *eco_poly_parts(eco_algebra *ring, const eco_poly *a)
+{
+    if (!a || a->parts->items)
+        return a ? a->parts : NULL;
+    eco_part *items = eco_algebra_spent(ring) ? NULL : ECO_NEW(ring->pool, eco_part, a->count);
+    if (!items)
+        return NULL;
+    int count = 0, kept = 0;
+    for (int k = 0; k < a->count; k++) {
+        eco_powers variable, fixed;
+        separate(ring, &a->terms[k].monomial, &variable, &fixed);
+        int at = 0;
+        while (at < count && memcmp(&items[at].monomial, &variable, sizeof variable) != 0)
+            at++;
+        ring->work += at / 32;
+        if (at == count)
+            items[count++] = (eco_part){.monomial = variable, .coefficient = ring->zero};
+        items[at].coefficient = eco_poly_add(ring, items[at].coefficient,
+                                             eco_poly_term_of(ring, a->terms[k].coefficient, &fixed));
+        if (!items[at].coefficient)
+            return NULL;
+    }
+    for (int k = 0; k < count; k++) {
+        items[k].sign = eco_poly_sign(ring, items[k].coefficient);
+        items[k].value = eco_poly_value(ring, items[k].coefficient);
+        if (items[k].sign)
+            items[kept++] = items[k];
+    }
+    *a->parts = (eco_parts){items, kept};
+    return a->parts;
+}
+
+const eco_poly *eco_part_poly(eco_algebra *ring, const eco_part *part)
+{
+    return eco_poly_times(ring, part->coefficient, &part->monomial, 1);
+}
+
+bool eco_monomial_nonnegative(const eco_algebra *ring, const eco_powers *monomial)
+{
+    for (int f = 0; f < monomial->count; f++)
+        if (monomial->factors[f].power % 2 && !(ring->symbols[monomial->factors[f].symbol].range.lo >= 0))
+            return false;
+    return true;
+}
+
+static bool symbol_positive(eco_algebra *ring, int index, const bool *present)
+{
+    const eco_symbol *symbol = &ring->symbols[index];
+    if (symbol->kind == ECO_SYMBOL_RECIPROCAL)
+        return eco_poly_positive(ring, symbol->a, present);
+    if (symbol->range.lo > 0)
+        return true;
+    if (symbol->kind == ECO_SYMBOL_STATE)
+        return symbol->range.lo == 0 && present && present[symbol->state];
+    if (symbol->kind != ECO_SYMBOL_FUNCTION)
+        return false;
+    const bool keeps_sign =
+        symbol->op == ECO_OP_SQRT || symbol->op == ECO_OP_POW || symbol->op == ECO_OP_TANH;
+    return symbol->op == ECO_OP_EXP || (keeps_sign && eco_poly_positive(ring, symbol->a, present));
+}
+
+bool eco_monomial_positive(eco_algebra *ring, const eco_powers *monomial, const bool *present)
+{
+    for (int f = 0; f < monomial->count; f++)
+        if (!symbol_positive(ring, monomial->factors[f].symbol, present))
+            return false;
+    return true;
+}
+
+bool eco_poly_nonnegative(eco_algebra *ring, const eco_poly *a)
+{
+    const eco_parts *parts = eco_poly_parts(ring, a);
+    for (int k = 0; parts && k < parts->count; k++)
+        if (parts->items[k].sign != 1 || !eco_monomial_nonnegative(ring, &parts->items[k].monomial))
+            return false;
+    return parts != NULL;
+}
+
+bool eco_poly_positive(eco_algebra *ring, const eco_poly *a, const bool *present)
+{
+    if (eco_poly_range(ring, a, NULL).lo > 0)
+        return true;
+    if (!eco_poly_nonnegative(ring, a))
+        return false;
+    for (int k = 0; k < a->parts->count; k++)
+        if (eco_monomial_positive(ring, &a->parts->items[k].monomial, present))
+            return true;
+    return false;
+}
+
+static bool function_regular(eco_algebra *ring, const eco_symbol *symbol, const bool *present,
+                             eco_regularity level)
+{
+    const eco_interval a = eco_poly_range(ring, symbol->a, NULL), b = eco_poly_range(ring, symbol->b, NULL);
+    switch (symbol->op) {
+    case ECO_OP_LOG: return eco_poly_positive(ring, symbol->a, present);
+    case ECO_OP_SQRT:
+        return eco_poly_positive(ring, symbol->a, present) || (a.lo >= 0 && level <= ECO_CONTINUOUS);
+    case ECO_OP_POW:
+        return eco_poly_positive(ring, symbol->a, present) ||
+               (a.lo >= 0 && level < ECO_ANALYTIC && (level == ECO_LIPSCHITZ ? b.lo > 1 : b.lo > 0));
+    case ECO_OP_ASIN: return a.lo > -1 && a.hi < 1;
+    case ECO_OP_TAN: return eco_interval_continuous(ECO_OP_TAN, a, b);
+    case ECO_OP_ABS:
+    case ECO_OP_MIN:
+    case ECO_OP_MAX: return level < ECO_ANALYTIC;
+    default: return level == ECO_FINITE || !eco_op_switches(symbol->op);
+    }
+}
+
+bool eco_symbol_regular(eco_algebra *ring, int index, const bool *present, eco_regularity level)
+{
+    const eco_symbol *symbol = &ring->symbols[index];
+    if (symbol->constant || symbol->kind == ECO_SYMBOL_STATE || symbol->kind == ECO_SYMBOL_TIME)
+        return true;
+    ring->work++;
+    const eco_poly *operands[] = {symbol->a, symbol->b, symbol->c};
+    for (int i = 0; i < ECO_COUNT(operands); i++)
+        if (eco_algebra_spent(ring) || (operands[i] && !eco_poly_regular(ring, operands[i], present, level)))
+            return false;
+    return symbol->kind == ECO_SYMBOL_RECIPROCAL ? eco_poly_positive(ring, symbol->a, present)
+                                                 : function_regular(ring, symbol, present, level);
+}
+
+/* x times a power of x is Lipschitz, though that power may not be. */
+static bool is_smoothed(const eco_algebra *ring, const eco_powers *monomial, eco_factor factor)
+{
+    const eco_symbol *symbol = &ring->symbols[factor.symbol];
+    if (factor.power < 0 || (symbol->op != ECO_OP_POW && symbol->op != ECO_OP_SQRT) ||
+        symbol->a->count != 1 || (symbol->b && !eco_poly_is_constant(ring, symbol->b)))
+        return false;
+    const eco_powers *base = &symbol->a->terms[0].monomial;
+    return base->count == 1 && base->factors[0].power == 1 &&
+           ring->symbols[base->factors[0].symbol].kind == ECO_SYMBOL_STATE &&
+           eco_monomial_power(monomial, base->factors[0].symbol) > 0;
+}
+
+bool eco_poly_regular(eco_algebra *ring, const eco_poly *a, const bool *present, eco_regularity level)
+{
+    for (int k = 0; a && k < a->count; k++)
+        for (int f = 0; f < a->terms[k].monomial.count; f++) {
+            const eco_factor factor = a->terms[k].monomial.factors[f];
+            if (ring->symbols[factor.symbol].constant)
+                continue;
+            const bool smoothed = level == ECO_LIPSCHITZ && is_smoothed(ring, &a->terms[k].monomial, factor);
+            if (!eco_symbol_regular(ring, factor.symbol, present, smoothed ? ECO_CONTINUOUS : level) ||
+                (factor.power < 0 && !symbol_positive(ring, factor.symbol, present)))
+                return false;
+        }
+    return a != NULL;
+}
+
+void eco_monomial_reads(const eco_algebra *ring, const eco_powers *monomial, bool *now, bool *lagged)
+{
+    for (int f = 0; f < monomial->count; f++) {
+        const eco_symbol *symbol = &ring->symbols[monomial->factors[f].symbol];
+        if (symbol->kind == ECO_SYMBOL_STATE) {
+            (symbol->a->count ? lagged : now)[symbol->state] = true;
+        } else if (!symbol->constant) {
+            eco_poly_reads(ring, symbol->a, now, lagged);
+            eco_poly_reads(ring, symbol->b, now, lagged);
+            eco_poly_reads(ring, symbol->c, now, lagged);
+        }
+    }
+}
+
+void eco_poly_reads(const eco_algebra *ring, const eco_poly *a, bool *now, bool *lagged)
+{
+    for (int k = 0; a && k < a->count; k++)
+        eco_monomial_reads(ring, &a->terms[k].monomial, now, lagged);
+}
+
+static int poly_growth(eco_algebra *ring, const eco_poly *a, const int *weights, const bool *present)
+{
+    int most = 0;
+    for (int k = 0; a && k < a->count; k++) {
+        const int growth = eco_monomial_growth(ring, &a->terms[k].monomial, weights, present);
+        most = growth > most ? growth : most;
+    }
+    return most;
+}
+
+static int factor_growth(eco_algebra *ring, eco_factor factor, const int *weights, const bool *present)
+{
+    const eco_symbol *symbol = &ring->symbols[factor.symbol];
+    if (symbol->constant || (factor.power < 0 ? symbol->range.lo > 0 : eco_interval_bounded(symbol->range)))
+        return 0;
+    if (!eco_symbol_regular(ring, factor.symbol, present, ECO_FINITE) ||
+        (factor.power < 0 && !symbol_positive(ring, factor.symbol, present)))
+        return ECO_SINGULAR;
+    if (!weights || symbol->kind == ECO_SYMBOL_TIME)
+        return 0;
+    if (symbol->kind == ECO_SYMBOL_STATE)
+        return symbol->a->count || factor.power < 0 ? 0 : weights[symbol->state] * factor.power;
+    const eco_interval exponent = eco_poly_range(ring, symbol->b, NULL);
+    const bool sublinear = symbol->op == ECO_OP_SQRT || symbol->op == ECO_OP_ABS ||
+                           symbol->op == ECO_OP_MIN || symbol->op == ECO_OP_MAX ||
+                           (symbol->op == ECO_OP_POW && exponent.lo > 0 && exponent.hi <= 1);
+    const int inner = (int)fmax(
+        poly_growth(ring, symbol->a, weights, present),
+        fmax(poly_growth(ring, symbol->b, weights, present), poly_growth(ring, symbol->c, weights, present)));
+    return !inner ? 0 : sublinear && factor.power > 0 && inner < ECO_STEEP ? inner * factor.power : ECO_STEEP;
+}
+
+int eco_monomial_growth(eco_algebra *ring, const eco_powers *monomial, const int *weights,
+                        const bool *present)
+{
+    int least = 0;
+    ring->work++;
+    for (int f = 0; f < monomial->count && least < ECO_SINGULAR; f++) {
+        const int growth = factor_growth(ring, monomial->factors[f], weights, present);
+        least = growth >= ECO_SINGULAR ? ECO_SINGULAR : (int)fmin(least + growth, ECO_STEEP);
+    }
+    /* One over a sum of positive terms is at most one over any of them. */
+    for (int f = 0; f < monomial->count && least > 0 && !eco_algebra_spent(ring); f++) {
+        const eco_symbol *symbol = &ring->symbols[monomial->factors[f].symbol];
+        if (symbol->kind != ECO_SYMBOL_RECIPROCAL || symbol->constant || monomial->factors[f].power < 0 ||
+            !eco_poly_nonnegative(ring, symbol->a))
+            continue;
+        const eco_powers reciprocal = eco_monomial_of(monomial->factors[f].symbol, 1);
+        for (int k = 0; k < symbol->a->parts->count; k++) {
+            eco_powers above;
+            if (eco_monomial_mul(&above, monomial, &reciprocal, -1) &&
+                eco_monomial_mul(&above, &above, &symbol->a->parts->items[k].monomial, -1))
+                least = (int)fmin(least, eco_monomial_growth(ring, &above, weights, present));
+        }
+    }
+    return least;
+}

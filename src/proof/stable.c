@@ -1,0 +1,333 @@
+/* Global stability: the refutations, the choice of the one candidate, and what follows from a proof. */
+#include "proof/lyapunov.h"
+
+#include "steady/faces.h"
+
+#include <string.h>
+
+static const char VERIFIED[] =
+    "Each equilibrium named here lies in a verified enclosure, and its characteristic roots right of a "
+    "vertical line are counted by the argument principle in interval arithmetic.";
+
+static const char *point_tex(const eco_prover *prover, int index)
+{
+    return eco_tex_point(prover, prover->equilibria->equilibria[index].state);
+}
+
+/* An equilibrium that is stable, or is itself a positive start, is the limit of some positive start. */
+static bool refute_by_two_limits(eco_prover *prover)
+{
+    int limits[2], count = 0;
+    for (int stable = 1; stable >= 0; stable--)
+        for (int k = 0; k < prover->equilibria->count && count < 2; k++) {
+            const eco_equilibrium *equilibrium = &prover->equilibria->equilibria[k];
+            const bool inside = eco_equilibrium_inside(prover, equilibrium);
+            if ((prover->unstable[k] == 0) == stable &&
+                (inside || (stable && eco_equilibrium_on_face(prover, equilibrium))))
+                limits[count++] = k;
+        }
+    if (count < 2)
+        return false;
+    const eco_equilibrium *a = &prover->equilibria->equilibria[limits[0]],
+                          *b = &prover->equilibria->equilibria[limits[1]];
+    bool apart = false;
+    for (int i = 0; i < prover->n; i++)
+        apart = apart || a->hi[i] < b->lo[i] || b->hi[i] < a->lo[i];
+    if (!apart)
+        return false;
+    eco_record_step(prover, "%s", VERIFIED);
+    for (int k = 0; k < 2; k++)
+        eco_record_step(prover,
+                        prover->unstable[limits[k]] == 0
+                            ? "$%s$ is stable, so positive starts near it tend to it."
+                            : "$%s$ is itself a positive start, and stays where it is.",
+                        point_tex(prover, limits[k]));
+    eco_record_verdict(prover, ECO_REFUTED, "interval",
+                       "Some positive starts end at $%s$, and others at $%s$.", point_tex(prover, limits[0]),
+                       point_tex(prover, limits[1]));
+    return true;
+}
+
+static void record_repulsion(eco_prover *prover)
+{
+    eco_record_step(
+        prover,
+        !prover->delayed && eco_prover_holds(prover, ECO_POSITIVE) &&
+                eco_rates_regular(prover, prover->everyone, ECO_LIPSCHITZ)
+            ? "The starts that tend to such an equilibrium come to lie on its centre-stable manifold, and so "
+              "have measure zero."
+            : "Such an equilibrium is not even locally stable, so it is not globally asymptotically stable.");
+}
+
+static bool refute_by_repulsion(eco_prover *prover)
+{
+    const eco_equilibria *list = prover->equilibria;
+    bool all_repel = list->complete && eco_prover_holds(prover, ECO_POSITIVE) &&
+                     eco_rates_regular(prover, NULL, ECO_LIPSCHITZ);
+    for (int k = 0; k < list->count; k++) {
+        all_repel = all_repel && prover->unstable[k] == 1;
+        if (prover->unstable[k] != 1 || !eco_equilibrium_inside(prover, &list->equilibria[k]))
+            continue;
+        eco_record_step(prover, "%s", VERIFIED);
+        eco_record_step(prover,
+                        "$%s$ is itself a positive start, so no other equilibrium can attract them all. But "
+                        "it has a root with "
+                        "positive real part.",
+                        point_tex(prover, k));
+        record_repulsion(prover);
+        eco_record_verdict(prover, ECO_REFUTED, "interval", "The only candidate, $%s$, is unstable.",
+                           point_tex(prover, k));
+        eco_record_state(prover, list->equilibria[k].state);
+        return true;
+    }
+    if (!all_repel)
+        return false;
+    if (list->count)
+        eco_record_step(prover, "%s", VERIFIED);
+    eco_record_step(prover, "The list of equilibria is proved complete. %s",
+                    list->count ? "Each has a root with positive real part." : "It is empty.");
+    if (list->count)
+        record_repulsion(prover);
+    eco_record_verdict(prover, ECO_REFUTED, "interval",
+                       list->count ? "Every equilibrium repels." : "There is no equilibrium.");
+    return true;
+}
+
+static bool refute(eco_prover *prover)
+{
+    if (prover->result->proofs[ECO_BOUNDED].verdict == ECO_REFUTED) {
+        eco_record_step(prover, "An unbounded solution tends to no equilibrium.");
+        eco_record_verdict(prover, ECO_REFUTED, "exact", "Some solutions are unbounded.");
+        return true;
+    }
+    if (prover->total_conserved) {
+        eco_record_step(
+            prover,
+            "$%s$ is constant along solutions, so starts with different totals have different limits.",
+            prover->total);
+        eco_record_verdict(prover, ECO_REFUTED, "exact",
+                           "A total is conserved, so the limit depends on the start.");
+        return true;
+    }
+    return prover->equilibria && (refute_by_two_limits(prover) || refute_by_repulsion(prover));
+}
+
+/* Opens the proof of an earlier property that is still undecided. */
+static bool reopen(eco_prover *prover, eco_property property)
+{
+    if (prover->result->proofs[property].verdict != ECO_PROOF_UNDECIDED)
+        return false;
+    prover->proof = &prover->result->proofs[property];
+    eco_record_clear(prover);
+    return true;
+}
+
+static void conclude(eco_prover *prover, const double *state, const char *evidence)
+{
+    bool lacks = false;
+    for (int i = 0; i < prover->n; i++)
+        lacks = lacks || !eco_is_present(prover->model, state, i);
+    const char *point = eco_tex_point(prover, state);
+    eco_record_verdict(prover, ECO_PROVED, evidence, "Every positive start tends to $%s$.", point);
+    eco_record_state(prover, state);
+    if (reopen(prover, ECO_PERSISTENT)) {
+        eco_record_step(prover, "This follows from global stability.");
+        eco_record_verdict(prover, lacks ? ECO_REFUTED : ECO_PROVED, evidence,
+                           "Every positive start tends to $%s$, where %s.", point,
+                           lacks ? "a population is absent" : "all populations are present");
+    }
+    prover->proof = &prover->result->proofs[ECO_GLOBALLY_STABLE];
+}
+
+/* An upper bound of V': its squares and the other parts that vanish at the equilibrium. */
+static const char *fall_tex(const eco_prover *prover, const eco_lyapunov_function *function)
+{
+    eco_algebra *ring = prover->ring;
+    eco_text text = {.pool = ring->pool};
+    for (int k = 0; k < function->certificate.use_count; k++) {
+        const eco_use *use = &function->certificate.uses[k];
+        const eco_fact *fact = &function->problem.claims[0].facts[use->fact];
+        if (!fact->base)
+            continue;
+        const char *multiplier =
+            use->multiplier.count ? eco_tex(prover, eco_poly_monomial(ring, &use->multiplier)) : "";
+        const char *part =
+            fact->base == fact->value ? eco_tex(prover, fact->value)
+            : fact->squared ? eco_pool_format(ring->pool, "%s(%s)^2", multiplier, eco_tex(prover, fact->base))
+                            : eco_pool_format(ring->pool, "h(%s)",
+                                              eco_tex(prover, eco_poly_add(ring, fact->base, ring->one)));
+        eco_tex_add_term(prover, &text, eco_poly_neg(ring, use->amount), part);
+    }
+    return text.length ? eco_text_string(&text) : "0";
+}
+
+static void record_function(eco_prover *prover, const eco_lyapunov_function *function, const double *state,
+                            bool eventually)
+{
+    eco_text sum = {.pool = prover->ring->pool};
+
+    for (int k = 0; k < function->problem.unknown_count; k++) {
+        eco_tex_add_term(prover, &sum, function->certificate.weights[k], function->pieces[k]);
+    }
+    const char *bound = fall_tex(prover, function);
+    const bool volterra = strstr(eco_text_string(&sum), "h(") || strstr(bound, "h(");
+    eco_record_step(prover, "Stars mark the equilibrium $%s$%s. Let $V = %s$.", eco_tex_point(prover, state),
+                    volterra ? ", and $h(z) = z - 1 - \\ln z \\ge 0$" : "", eco_text_string(&sum));
+    const eco_parts *fall =
+        eco_poly_parts(prover->ring, eco_claim_sum(&function->problem, &function->certificate, 0));
+    eco_record_step(prover, "Along positive solutions%s, $V' %s %s$.",
+                    eventually ? ", once they are within their bounds" : "",
+                    fall && !fall->count ? "=" : "\\le", bound);
+    eco_record_certificate(prover, "-V' >= 0", &function->problem, &function->certificate);
+}
+
+/* A V with a piece for every state keeps each solution in a compact set. */
+static void bound_by_function(eco_prover *prover, const eco_lyapunov_function *function, const double *state)
+{
+    if (reopen(prover, ECO_BOUNDED)) {
+        record_function(prover, function, state, false);
+        eco_record_step(prover, "$V$ grows without bound with each state, so every solution stays bounded.");
+        eco_record_verdict(prover, ECO_PROVED, "exact",
+                           "Every solution is bounded, by a level that depends on its start.");
+    }
+    prover->proof = &prover->result->proofs[ECO_GLOBALLY_STABLE];
+}
+
+static bool in_ranges(const eco_prover *prover, const eco_poly *const *point, double *state)
+{
+    for (int i = 0; i < prover->n; i++) {
+        state[i] = eco_poly_value(prover->ring, point[i]);
+        if (eco_is_population(prover->model, i) && point[i]->count &&
+            eco_poly_sign(prover->ring, point[i]) != 1)
+            return false;
+    }
+    return true;
+}
+
+static bool try_function(eco_prover *prover, const eco_equilibrium *candidate, const eco_poly *const *point,
+                         eco_lyapunov_style style)
+{
+    eco_lyapunov_function function;
+    eco_text reasons = {.pool = prover->ring->pool};
+    double *state = ECO_NEW(reasons.pool, double, prover->n);
+    if (!state || !in_ranges(prover, point, state) ||
+        !eco_lyapunov_function_find(prover, point, style, &function))
+        return false;
+    if (style.complete)
+        bound_by_function(prover, &function, state);
+    const eco_parts *fall =
+        eco_poly_parts(prover->ring, eco_claim_sum(&function.problem, &function.certificate, 0));
+    if (style.complete && fall && !fall->count && eco_equilibrium_inside(prover, candidate)) {
+        record_function(prover, &function, state, false);
+        eco_record_step(
+            prover,
+            "So no other constant history tends to this equilibrium, which is itself a positive start.");
+        eco_record_verdict(prover, ECO_REFUTED, "exact",
+                           "A conserved quantity keeps solutions away from $%s$.",
+                           eco_tex_point(prover, state));
+        return true;
+    }
+    if (!eco_lasalle(prover, &function, &reasons))
+        return false;
+    /* Asking only for the parts that LaSalle needs gives a shorter argument. */
+    eco_lyapunov_function shorter = function;
+    eco_text fewer = {.pool = reasons.pool};
+    if (eco_problem_solve(&shorter.problem, &shorter.certificate) && eco_lasalle(prover, &shorter, &fewer)) {
+        function = shorter;
+        reasons = fewer;
+    }
+    record_function(prover, &function, state, !style.complete && prover->result->proofs[ECO_BOUNDED].bounds);
+    eco_record_step(prover,
+                    "Solutions are bounded, so by LaSalle's principle they tend to an invariant set on which "
+                    "$V' = 0$. There %s.",
+                    eco_text_string(&reasons));
+    conclude(prover, state, "exact");
+    return true;
+}
+
+/* In the plane, a bounded and persistent solution without cycles or loops to go to must tend to an
+ * equilibrium. */
+static bool try_plane(eco_prover *prover, const eco_equilibrium *candidate)
+{
+    const eco_equilibria *list = prover->equilibria;
+    if (prover->n > 2 || prover->delayed || !list->complete || !eco_prover_holds(prover, ECO_PERSISTENT) ||
+        !eco_prover_holds(prover, ECO_BOUNDED) || !eco_equilibrium_inside(prover, candidate))
+        return false;
+    for (int k = 0; k < list->count; k++)
+        if (&list->equilibria[k] != candidate && !eco_equilibrium_on_face(prover, &list->equilibria[k]))
+            return false;
+    for (int i = 0; i < prover->n; i++) { /* persistence keeps solutions from 0, but from no other end */
+        const eco_state *state = &prover->model->states[i];
+        if (isfinite(state->hi) ? prover->n > 1 || state->lo != 0 : isfinite(state->lo) && state->lo != 0)
+            return false;
+    }
+    eco_dulac dulac;
+    if (prover->n == 2 ? !eco_find_dulac(prover, prover->everyone, &dulac)
+                       : !eco_rates_regular(prover, prover->everyone, ECO_LIPSCHITZ))
+        return false;
+    eco_record_step(prover,
+                    "Solutions are bounded and persistent, and the list of equilibria is proved complete: "
+                    "only $%s$ is not on the boundary.",
+                    eco_tex_point(prover, candidate->state));
+    if (prover->n == 2) {
+        eco_record_step(prover,
+                        "With $B = %s$, $\\operatorname{div}(Bf) < 0$ almost everywhere inside the ranges. "
+                        "So there is no cycle and no "
+                        "homoclinic loop (Dulac), and by the Poincaré-Bendixson theorem every solution tends "
+                        "to the equilibrium.",
+                        dulac.function);
+        eco_record_certificate(prover, "-div(B f)/B >= 0", &dulac.problem, &dulac.certificate);
+    } else {
+        eco_record_step(prover, "A solution of one equation is monotone, so it tends to that equilibrium.");
+    }
+    conclude(prover, candidate->state, "interval");
+    return true;
+}
+
+/* One that is a positive start if there is one; else the fullest that is not known to repel. */
+static const eco_equilibrium *choose_candidate(const eco_prover *prover)
+{
+    const eco_equilibrium *candidate = NULL;
+    for (int k = 0; k < prover->equilibria->count; k++) {
+        const eco_equilibrium *equilibrium = &prover->equilibria->equilibria[k];
+        if (eco_equilibrium_inside(prover, equilibrium))
+            return equilibrium;
+        if (prover->unstable[k] != 1 && !equilibrium->singular &&
+            !(equilibrium->roots && equilibrium->roots->stability == ECO_UNSTABLE))
+            candidate = equilibrium;
+    }
+    return candidate;
+}
+
+void eco_prove_stable(eco_prover *prover)
+{
+    static const eco_lyapunov_style styles[] = {{true, false}, {false, false}, {true, true}, {false, true}};
+    if (refute(prover))
+        return;
+    if (!prover->equilibria || !eco_prover_holds(prover, ECO_POSITIVE) ||
+        !eco_rates_regular(prover, prover->everyone, ECO_CONTINUOUS)) {
+        eco_record_step(
+            prover,
+            prover->equilibria
+                ? "The proof needs solutions that stay positive, and equations that are defined there."
+                : "The proof needs smooth equations that do not depend on $t$.");
+        return;
+    }
+    const eco_equilibrium *candidate = choose_candidate(prover);
+    if (!candidate) {
+        eco_record_step(prover, "No isolated equilibrium was found that could attract every start.");
+        return;
+    }
+    const eco_poly *const *point = eco_exact_equilibrium(prover, candidate);
+    for (int k = 0; k < ECO_COUNT(styles); k++)
+        if ((point && (styles[k].complete || eco_prover_holds(prover, ECO_BOUNDED)) &&
+             try_function(prover, candidate, point, styles[k])) ||
+            (k == 0 && try_plane(prover, candidate)))
+            return;
+    const bool stable = prover->unstable[candidate - prover->equilibria->equilibria] == 0;
+    eco_record_step(prover, "The candidate is $%s$%s. %s", eco_tex_point(prover, candidate->state),
+                    stable ? ", which is proved locally stable" : "",
+                    point ? "No linear, quadratic or Volterra function settles it."
+                          : "Its coordinates could not be written exactly.");
+    eco_record_state(prover, candidate->state);
+}
