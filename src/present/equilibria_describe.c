@@ -17,7 +17,7 @@ enum {
     MOST_REGIONS = 5,
     MOST_SIDES = 6
 };
-enum { PLOTTED_ROOTS = 4, USUAL_DIGITS = 6, ALL_DIGITS = 17 };
+enum { LEAST_PLOTTED = 3, FAR_ROOT = 5, USUAL_DIGITS = 6, ALL_DIGITS = 17 };
 
 static bool has_stability(const eco_equilibrium *found, eco_stability stability)
 {
@@ -209,14 +209,14 @@ static void plot_roots(eco_panel *panel, const eco_roots *roots)
     const eco_pen pens[] = {{.colour = ECO_BLUE, .label = "stable root"},
                             {.colour = ECO_BLACK, .marker = ECO_DIAMOND, .label = "on the axis"},
                             {.colour = ECO_VERMILION, .marker = ECO_SQUARE, .label = "unstable root"}};
-    double reach = 0;
+    double reach = 0, radius = 0;
     /* The delays' far roots would squeeze those near the axis into a corner. */
-    const int least = roots->unstable + roots->on_axis + 1,
-              wanted = least > PLOTTED_ROOTS ? least : PLOTTED_ROOTS;
+    const int least = (int)fmax(roots->unstable + roots->on_axis + 1, LEAST_PLOTTED);
     for (int k = 0; k < roots->root_count; k++) {
         const eco_complex *root = &roots->roots[k];
-        if (roots->model->delay_count > 0 && k >= wanted && root->im >= 0)
+        if (roots->model->delay_count > 0 && k >= least && root->im > FAR_ROOT * radius)
             break;
+        radius = fmax(radius, hypot(root->re, root->im));
         eco_plot_markers(panel, eco_xy(1, &root->re, &root->im), pens[1 + (root->re > 0) - (root->re < 0)]);
         reach = fmax(reach, fabs(root->re));
     }

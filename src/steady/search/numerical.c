@@ -11,7 +11,7 @@ enum { MOST_STEPS = 90, MOST_FLOW_STEPS = 400 };
 
 /* Relative sizes: of a singular value that counts as zero in a step, and in the test for a continuum; of the
  * stride along a continuum; of a step that ends the iteration; of a coordinate that has become zero. */
-static const double STEP_RANK = 1e-11, NULL_RANK = 1e-7, STRIDE = 0.05, ARRIVED = 1e-9, NEGLIGIBLE = 1e-7;
+static const double STEP_RANK = 1e-14, NULL_RANK = 1e-7, STRIDE = 0.05, ARRIVED = 1e-9, NEGLIGIBLE = 1e-7;
 
 /* A population falls to no less than this part of itself in one step. */
 static const double LEAST_PART = 0.1;
@@ -50,6 +50,17 @@ static const eco_model *model_of(const prober *p)
     return p->face->steady->model;
 }
 
+/* Near a multiple root, the residuals in doubles are mostly rounding long before the root is reached. */
+static void sharpen_residuals(prober *p, const double *x)
+{
+    for (int i = 0; i < p->face->row_count; i++)
+        if (!(fabs(p->residuals[i]) <= (p->enclosures[i].hi - p->enclosures[i].lo) / ARRIVED))
+            return;
+    if (eco_equations_residuals(p->face, x, true, p->box))
+        for (int i = 0; i < p->face->row_count; i++)
+            p->residuals[i] = eco_interval_middle(p->box[i]);
+}
+
 /* A row is measured by the size of its terms, which its rounding error reveals: a row that cancels to
  * nothing must not be blown up to look like an equation. */
 static bool decompose(prober *p, const double *x)
@@ -61,6 +72,7 @@ static bool decompose(prober *p, const double *x)
         !eco_equations_linearise(p->face, x, equations, p->residuals, p->jacobian))
         return false;
     eco_equations_residuals(p->face, x, false, p->enclosures);
+    sharpen_residuals(p, x);
     for (int j = 0; j < m; j++) {
         const int i = p->face->unknowns[j];
         p->scales[j] = fmax(fabs(x[i]), eco_is_population(model_of(p), i) ? 0 : NEGLIGIBLE * p->origin[i]);
