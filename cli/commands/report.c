@@ -47,7 +47,7 @@ static eco_status present(cli_call *call, const eco_report *report, eco_document
     eco_status status = folder ? eco_report_describe(document, report, &call->error) : ECO_OK;
     if (status == ECO_OK && folder)
         status = eco_report_save(document, folder, latex, &call->context, &call->error);
-    if (status != ECO_OK || json)
+    if (status != ECO_OK || json || !folder)
         return status == ECO_OK ? eco_report_write_json(report, stdout, &call->error) : status;
     status = eco_document_write_text(document, stdout, cli_text_width(), true, &call->error);
     const char *slash = folder[strlen(folder) - 1] == '/' ? "" : "/";

@@ -258,10 +258,10 @@ static eco_marks *add_map(eco_panel *panel, eco_marks_kind kind, eco_grid grid)
     eco_colour *cells = ECO_NEW(panel->figure->pool, eco_colour, (size_t)grid.columns * grid.rows);
     const double x[] = {grid.x_lo, grid.x_hi}, y[] = {grid.y_lo, grid.y_hi};
     eco_marks *marks = add_marks(panel, kind, eco_xy(2, x, y), (eco_pen){0});
-    if (marks) {
-        marks->grid = grid;
-        marks->cells = cells;
-    }
+    if (!marks || !cells)
+        return NULL;
+    marks->grid = grid;
+    marks->cells = cells;
     return marks;
 }
 
@@ -272,10 +272,12 @@ void eco_plot_classes(eco_panel *panel, eco_grid grid, const int *cells, const e
     bool *occurs = marks ? ECO_NEW(panel->figure->pool, bool, class_count) : NULL;
     for (size_t i = 0; occurs && i < (size_t)grid.columns * grid.rows; i++) {
         const bool known = cells[i] >= 0 && cells[i] < class_count;
-        const eco_pen *pen = known ? &classes[cells[i]] : NULL;
-        marks->cells[i] = pen ? eco_tint(pen->colour, pen->opacity > 0 ? pen->opacity : 1) : ECO_CLEAR;
-        if (known)
+        marks->cells[i] = ECO_CLEAR;
+        if (known) {
+            const eco_pen *pen = &classes[cells[i]];
+            marks->cells[i] = eco_tint(pen->colour, pen->opacity > 0 ? pen->opacity : 1);
             occurs[cells[i]] = true;
+        }
     }
     for (int k = 0; occurs && k < class_count; k++)
         if (occurs[k])

@@ -52,9 +52,9 @@ static void write_node(eco_text *out, const eco_maths *node);
 
 static void write_element(eco_text *out, const char *tag, const eco_maths *node)
 {
-    const eco_maths *parts[] = {node->first, node->second, node->third};
+    const eco_maths *parts[3] = {node->first, node->second, node->third};
     eco_text_format(out, "<%s>", tag);
-    for (int i = 0; i < ECO_COUNT(parts); i++)
+    for (int i = 0; i < 3; i++)
         if (parts[i])
             write_node(out, parts[i]);
     eco_text_format(out, "</%s>", tag);

@@ -2,6 +2,7 @@
 #ifndef ECO_OUTPUT_PAGE_STYLE_H
 #define ECO_OUTPUT_PAGE_STYLE_H
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): long rules go on over several lines */
 static const char *const eco_page_style[] = {
     ":root{color-scheme:light;--ink:#1c1e21;--soft:#585e66;--rule:#d5d9de;--blue:#005f96;--wash:#f3f7fa}",
     "*{box-sizing:border-box}",
@@ -48,5 +49,6 @@ static const char *const eco_page_style[] = {
     "figure svg{zoom:.72}summary{color:inherit;list-style:none;font-style:italic}"
     "details::details-content{content-visibility:visible}}",
 };
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 #endif

@@ -58,6 +58,13 @@ static void add_string(const writer *w, const char *text, int most)
         end_command(w->out);
 }
 
+static void add_character(const writer *w, int character)
+{
+    const char text[] = {(char)character, 0};
+    if (!is_mark(text[0]))
+        eco_text_add(w->out, text);
+}
+
 /* A sign or an exponent makes a number maths, wherever it stands. */
 static void add_digits(const writer *w, const char *digits)
 {
@@ -151,7 +158,7 @@ static const char *add_conversion(const writer *w, const char *at, va_list *argu
     const char *end = read_conversion(at, &c, arguments);
     switch (c.letter) {
     case 's': add_string(w, va_arg(*arguments, const char *), c.precision); break;
-    case 'c': add_string(w, (char[]){(char)va_arg(*arguments, int), '\0'}, -1); break;
+    case 'c': add_character(w, va_arg(*arguments, int)); break;
     case 'e':
     case 'f':
     case 'g': add_real(w, &c, va_arg(*arguments, double)); break;

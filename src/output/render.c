@@ -132,13 +132,18 @@ static eco_status run_job(job *j, eco_press *press, const char *prefix, eco_erro
     return ECO_OK;
 }
 
+static int threads_for(int jobs, const eco_context *context)
+{
+    enum { MOST_THREADS = 4 }; /* each loads its own fonts and holds a page of pixels */
+    const int useful = jobs < MOST_THREADS ? jobs : MOST_THREADS;
+    return eco_thread_count(context) < useful ? eco_thread_count(context) : useful;
+}
+
 static eco_status run_jobs(job *jobs, int count, const char *prefix, const eco_context *context,
                            eco_error *error)
 {
-    enum { MOST_THREADS = 4 }; /* each loads its own fonts and holds a page of pixels */
-    const int wanted = eco_thread_count(context) < count ? eco_thread_count(context) : count;
     eco_status status = ECO_OK;
-#pragma omp parallel num_threads(wanted < MOST_THREADS ? wanted : MOST_THREADS)
+#pragma omp parallel num_threads(threads_for(count, context))
     {
         eco_press press = eco_press_open();
 #pragma omp for schedule(dynamic) nowait

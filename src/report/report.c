@@ -83,12 +83,16 @@ static eco_status take_options(eco_report *report, const eco_context *context, e
     return eco_pool_check(report->pool, error);
 }
 
+static int threads_for(const eco_context *context)
+{
+    return eco_thread_count(context) < ECO_COUNT(chains) ? eco_thread_count(context) : ECO_COUNT(chains);
+}
+
 static eco_status run_parts(eco_report *report, const eco_context *context, eco_error *error)
 {
-    const int threads =
-        eco_thread_count(context) < ECO_COUNT(chains) ? eco_thread_count(context) : ECO_COUNT(chains);
+
     eco_status status = ECO_OK;
-#pragma omp parallel sections num_threads(threads)
+#pragma omp parallel sections num_threads(threads_for(context))
     {
 #pragma omp section
         status = eco_report_choose_range(
@@ -105,7 +109,7 @@ static eco_status run_parts(eco_report *report, const eco_context *context, eco_
         eco_part_run(report, ECO_PART_SWEEP);
     }
     int finished = 1;
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for(context))
     for (int i = 0; i < ECO_COUNT(chains); i++)
         for (const int *part = chains[i]; *part != END; part++) {
             if (!(sweep_first && *part == ECO_PART_SWEEP))
