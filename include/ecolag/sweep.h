@@ -43,9 +43,9 @@ typedef struct {
     int64_t step_budget;
     double rtol, atol; /* atol NaN: the error of a population is relative to its size */
 
-    /* Runs at each grid point. The first is from the model's start and the others are spread about it,
-     * unless `start_values` holds `starts` rows of states (NaN: the model's value), each a constant history.
-     */
+    /* Runs at each grid point. The first is from the model's start, and the others from constant histories
+     * spread about it; unless `start_values` holds `starts` rows of states (NaN: the model's value) to start
+     * from. */
     int starts;
     const double *start_values;
     bool up_down; /* one parameter, up and then down, each run going on from the end of the last */
@@ -81,10 +81,10 @@ typedef struct {
 /* An interval of the varied quantity over which the runs end in the same way. */
 typedef struct {
     double lo, hi;
-    double lo_error, hi_error; /* how far each border may be off; 0 at the ends of the grid */
+    double lo_error, hi_error;           /* how far each border may be off; 0 at the ends of the grid */
     bool lo_bifurcation, hi_bifurcation; /* the border is put where an equilibrium changes its stability */
-    double sample;             /* a value inside it, to which the outcomes' numbers belong */
-    int outcome_count;         /* above 1 where attractors coexist */
+    double sample;                       /* a value inside it, to which the outcomes' numbers belong */
+    int outcome_count;                   /* above 1 where attractors coexist */
     const eco_outcome *outcomes;
 } eco_regime;
 
@@ -98,7 +98,7 @@ typedef struct {
     int regime_count;
     bool regimes_complete; /* false if there were too many to list */
     eco_outcome *basins;   /* where only start values vary: the attractor of basin i + 1 */
-    int *basin_sizes; /* and how many runs reached it */
+    int *basin_sizes;      /* and how many runs reached it */
     int basin_count;
     int tally[ECO_ATTRACTOR_UNBOUNDED + 1]; /* rows by attractor */
     int failed_count, resumed_count;

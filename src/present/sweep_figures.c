@@ -35,6 +35,7 @@ static void add_dot(const studio *s, cloud *c, double x, double y)
 
 static void draw_cloud(const studio *s, eco_panel *panel, cloud *c, eco_pen pen, bool dense)
 {
+    pen.label = NULL;
     const double crowding = sqrt((double)FEW_POINTS / s->sweep->options.vary[0].count);
     pen.size = dense ? 0 : fmin(0.5, fmax(0.2, 0.25 * crowding)) * (pen.hollow ? 1.9 : 1);
     if (c->count > 0)
@@ -54,7 +55,7 @@ static void add_orbit(const studio *s, cloud *c, const eco_sweep_row *row, int s
 }
 
 /* Rows are told apart by the direction of the sweep where it has two, and else by their attractor. */
-static void draw_orbits(const studio *s, eco_panel *panel, int state)
+static void draw_orbits(const studio *s, eco_figure *figure, eco_panel *panel, int state)
 {
     const eco_sweep *sweep = s->sweep;
     const bool classified = sweep->options.measures & ECO_MEASURE_ATTRACTOR, up_down = sweep->options.up_down;
@@ -73,6 +74,9 @@ static void draw_orbits(const studio *s, eco_panel *panel, int state)
         else if (classified)
             pen = (eco_pen){.colour = kind_colour((eco_attractor)group),
                             .label = eco_attractor_name((eco_attractor)group)};
+        pen.size = 0.7; /* large enough to show its colour */
+        if (pen.label && dots.count > 0)
+            eco_figure_key(figure, ECO_KEY_MARKER, pen);
         draw_cloud(s, panel, &dots, pen, !up_down && sweep->options.vary[0].count > FEW_POINTS);
     }
 }
@@ -103,7 +107,7 @@ static void draw_orbit_diagram(const studio *s)
     for (int i = 0; i < s->states; i++) {
         eco_panel *panel = eco_figure_panel(figure, s->labels[0], eco_phrase_state(s->pool, sweep->model, i));
         mark_regimes(s, panel);
-        draw_orbits(s, panel, i);
+        draw_orbits(s, figure, panel, i);
     }
 }
 

@@ -111,14 +111,14 @@ static void summarise_regimes(eco_document *document, const eco_sweep *sweep, co
         const eco_regime *regime = &sweep->regimes[r];
         const char *lo = border_text(pool, regime->lo, regime->lo_error, regime->lo_bifurcation, false);
         const char *hi = border_text(pool, regime->hi, regime->hi_error, regime->hi_bifurcation, false);
-        eco_phrase_add(&text, "%s%s up to %s", r ? "; " : "", all_outcomes(pool, sweep->model, regime), hi);
+        eco_phrase_add(&text, "%s%s for $%s$ in (%s, %s)", r ? "; " : "",
+                       all_outcomes(pool, sweep->model, regime), tex, lo, hi);
         if (has_coexistence(regime) && listed++ < SUMMARISED_REGIMES)
             eco_phrase_add(&shared, "%s(%s, %s)", shared.length ? ", " : "", lo, hi);
     }
     const eco_span *span = &sweep->options.vary[0];
     if (sweep->regime_count <= SUMMARISED_REGIMES)
-        eco_doc_finding(document, "In simulations with $%s$ from $%.6g$ on: %s.", tex, span->lo,
-                        eco_text_string(&text));
+        eco_doc_finding(document, "Simulations end in: %s.", eco_text_string(&text));
     else
         eco_doc_finding(document, "Simulations with $%s$ from $%.6g$ to $%.6g$ pass through %s%d regimes%s.",
                         tex, span->lo, span->hi, sweep->regimes_complete ? "" : "more than ",
@@ -216,7 +216,9 @@ eco_status eco_sweep_describe(eco_document *document, const eco_sweep *sweep, ec
                      sweep->options.up_down                                ? "up and down"
                      : sweep->options.starts > 1 || sweep->basin_count > 0 ? "with different starts"
                                                                            : "with one start",
-                     sweep->regime_count > 0 ? " A regime narrower than the grid may be missed." : "");
+                     sweep->regime_count > 0 ? " The last digit of a border is uncertain, and a regime "
+                                               "narrower than the grid may be missed."
+                                             : "");
     }
     if (sweep->failed_count > 0)
         eco_doc_warning(document, "%d of the runs could not be integrated.", sweep->failed_count);

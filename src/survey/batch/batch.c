@@ -5,64 +5,13 @@
 #include <string.h>
 
 enum {
-    FIRST_CAPACITY = 16,
-    REUSED_CAPACITY = 128, /* a longer ring than a run needs would crowd the cache */
-    RING_BYTES = 1 << 21,  /* at most, for one lane */
-    FIRST_FUEL = 16,       /* an early look lets the owner drop the floors of a start at zero */
+    FIRST_FUEL = 16, /* an early look lets the owner drop the floors of a start at zero */
     FUEL = 256,
     BREAKPOINT_LEVELS = 5, /* after so many delays, the jump is in a derivative that the method cannot see */
     EXTRA_BREAKPOINTS = 64 /* beyond the delays themselves; the error control meets the rest */
 };
 
 #define CELL(row) (*eco_batch_cell(batch, row, lane))
-
-static double *address(const eco_batch *batch, int row, int lane)
-{
-    double *pointer;
-    memcpy(&pointer, &CELL(row), sizeof pointer);
-    return pointer;
-}
-
-static void set_address(eco_batch *batch, int row, int lane, const double *pointer)
-{
-    const uint64_t bits = (uintptr_t)pointer;
-    memcpy(&CELL(row), &bits, sizeof bits);
-}
-
-static double *following(const eco_batch *batch, int lane, double *piece)
-{
-    piece += batch->program->shape.stride;
-    return piece == address(batch, ECO_ROW_RING_END, lane) ? batch->lanes[lane].ring : piece;
-}
-
-static void rewind_ring(eco_batch *batch, int lane)
-{
-    const eco_batch_shape *shape = &batch->program->shape;
-    const eco_lane *own = &batch->lanes[lane];
-    set_address(batch, ECO_ROW_RING, lane, own->ring);
-    set_address(batch, ECO_ROW_HEAD, lane, own->ring);
-    set_address(batch, ECO_ROW_RING_END, lane, own->ring + (size_t)own->capacity * shape->stride);
-    for (int d = 0; d < shape->delays; d++)
-        set_address(batch, batch->at.cursor + d, lane, own->ring);
-}
-
-/* The caller releases the old ring. */
-static bool new_ring(eco_batch *batch, int lane, int capacity)
-{
-    double *ring =
-        eco_pool_alloc(batch->pool, (size_t)capacity * batch->program->shape.stride, sizeof(double));
-    if (!ring)
-        return false;
-    batch->lanes[lane].ring = ring;
-    batch->lanes[lane].capacity = capacity;
-    rewind_ring(batch, lane);
-    return true;
-}
-
-static int most_pieces(const eco_batch *batch)
-{
-    return RING_BYTES / (batch->program->shape.stride * (int)sizeof(double));
-}
 
 eco_batch *eco_batch_create(eco_pool *pool, const eco_lane_program *program, double rtol)
 {
@@ -87,39 +36,9 @@ eco_batch *eco_batch_create(eco_pool *pool, const eco_lane_program *program, dou
         .turned = ECO_NEW(pool, uint32_t, shape->states)};
     for (int lane = 0; lane < ECO_LANES && !eco_pool_failed(pool); lane++) {
         batch->lanes[lane].breakpoints = ECO_NEW(pool, double, shape->delays + EXTRA_BREAKPOINTS);
-        new_ring(batch, lane, 2);
+        eco_ring_allocate(batch, lane, 2);
     }
     return eco_pool_failed(pool) ? NULL : batch;
-}
-
-/* Lays the past into a fresh ring, behind a constant piece that reaches back as far as any delay. */
-static bool load_past(eco_batch *batch, int lane, const eco_entry *entry, double span)
-{
-    const eco_trail *past = entry->past;
-    const eco_batch_shape *shape = &batch->program->shape;
-    const int capacity = past->count + FIRST_CAPACITY;
-    double *old = batch->lanes[lane].ring;
-    const bool serves =
-        batch->lanes[lane].capacity >= capacity && batch->lanes[lane].capacity <= REUSED_CAPACITY;
-    if (past->count == 0 || capacity > most_pieces(batch) || !(serves || new_ring(batch, lane, capacity)))
-        return false;
-    eco_pool_release(batch->pool, serves ? NULL : old);
-    rewind_ring(batch, lane);
-    double *ring = memset(batch->lanes[lane].ring, 0, sizeof(double) * (past->count + 1) * shape->stride);
-    ring[ECO_PIECE_START] = past->pieces[ECO_PIECE_START] - span;
-    ring[ECO_PIECE_INVERSE] = 1 / span;
-    for (int k = 0; k < past->kept; k++)
-        ring[ECO_PIECE_HEAD + ECO_PIECE_TERMS * k] = past->pieces[ECO_PIECE_HEAD + ECO_PIECE_TERMS * k];
-    for (int p = 0; p <= past->count; p++) {
-        double *piece = ring + (size_t)p * shape->stride;
-        if (p > 0)
-            memcpy(piece, past->pieces + (size_t)(p - 1) * past->width, past->width * sizeof(double));
-        for (int k = past->kept; k < shape->kept; k++)
-            piece[ECO_PIECE_HEAD + ECO_PIECE_TERMS * k] =
-                entry->tangent[shape->kept_component[k] - shape->states];
-    }
-    set_address(batch, ECO_ROW_HEAD, lane, ring + (size_t)(past->count + 1) * shape->stride);
-    return true;
 }
 
 static int compare_times(const void *a, const void *b)
@@ -168,16 +87,7 @@ static void restart_slope(eco_batch *batch, int lane)
         batch->registers[r] = batch->set.registers[r * ECO_LANES + lane];
     inputs[0] = CELL(ECO_ROW_TIME);
     eco_batch_read(batch, lane, batch->at.state, shape->size, inputs + 1);
-    for (int d = 0; d < shape->delays; d++) {
-        const double t = CELL(ECO_ROW_TIME) - CELL(batch->at.delay + d);
-        const double *head = address(batch, ECO_ROW_HEAD, lane);
-        double *piece = address(batch, batch->at.cursor + d, lane);
-        for (double *next; (next = following(batch, lane, piece)) != head && next[ECO_PIECE_START] <= t;)
-            piece = next;
-        set_address(batch, batch->at.cursor + d, lane, piece);
-        for (int lag = shape->first_lag[d]; lag < shape->first_lag[d + 1]; lag++)
-            inputs[1 + shape->size + lag] = eco_piece_value(piece, shape->lag_slot[lag], t);
-    }
+    eco_ring_recall(batch, lane, inputs + 1 + shape->size);
     eco_tape_setup(tape, batch->registers);
     eco_tape_run(tape, batch->registers, batch->rates);
     for (int i = 0; i < shape->size; i++)
@@ -205,7 +115,7 @@ int eco_batch_enter(eco_batch *batch, const eco_entry *entry, void *owner)
         shortest = fmin(shortest, delay);
         longest = fmax(longest, delay);
     }
-    if (program->shape.delays > 0 && !load_past(batch, lane, entry, longest))
+    if (program->shape.delays > 0 && !eco_ring_load(batch, lane, entry, longest))
         return -1;
     for (int r = 0; r < program->tape.fixed_count; r++)
         batch->set.registers[r * ECO_LANES + lane] = entry->parameters[r];
@@ -327,40 +237,6 @@ int64_t eco_batch_attempts(const eco_batch *batch, int lane)
     return batch->lanes[lane].attempts - (int64_t)CELL(ECO_ROW_FUEL);
 }
 
-static double *oldest_piece(const eco_batch *batch, int lane)
-{
-    double *oldest = address(batch, batch->at.cursor, lane);
-    for (int d = 1; d < batch->program->shape.delays; d++) {
-        double *piece = address(batch, batch->at.cursor + d, lane);
-        if (piece[ECO_PIECE_START] < oldest[ECO_PIECE_START])
-            oldest = piece;
-    }
-    return oldest;
-}
-
-bool eco_batch_widen(eco_batch *batch, int lane)
-{
-    const eco_batch_shape *shape = &batch->program->shape;
-    const eco_lane old = batch->lanes[lane];
-    const ptrdiff_t doubles = (ptrdiff_t)old.capacity * shape->stride,
-                    split = oldest_piece(batch, lane) - old.ring;
-    const int wanted = old.capacity + old.capacity / 2, most = most_pieces(batch);
-    for (int d = 0; d < shape->delays; d++)
-        set_address(batch, batch->at.ahead + d, lane, address(batch, batch->at.cursor + d, lane));
-    if (old.capacity >= most || !new_ring(batch, lane, wanted < most ? wanted : most))
-        return false;
-    double *ring = batch->lanes[lane].ring;
-    memcpy(ring, old.ring + split, (size_t)(doubles - split) * sizeof(double));
-    memcpy(ring + doubles - split, old.ring, (size_t)split * sizeof(double));
-    set_address(batch, ECO_ROW_HEAD, lane, ring + doubles - shape->stride);
-    for (int d = 0; d < shape->delays; d++) {
-        const ptrdiff_t offset = address(batch, batch->at.ahead + d, lane) - old.ring;
-        set_address(batch, batch->at.cursor + d, lane, ring + (offset - split + doubles) % doubles);
-    }
-    eco_pool_release(batch->pool, old.ring);
-    return true;
-}
-
 void eco_batch_read(const eco_batch *batch, int lane, int row, int count, double *values)
 {
     for (int i = 0; i < count; i++)
@@ -384,9 +260,9 @@ double eco_batch_crossing(const eco_batch *batch, int lane, int state, double *s
     double c[ECO_PIECE_TERMS], below = 0, above = 1;
     eco_batch_read(batch, lane, batch->at.quartic + ECO_PIECE_TERMS * state, ECO_PIECE_TERMS, c);
     c[0] -= CELL(batch->at.level + state);
-    double x = c[0] / (c[0] - eco_quartic(c, 1));
+    double x = c[0] / (c[0] - eco_trail_quartic(c, 1));
     for (int iteration = 0; iteration < 40; iteration++) {
-        const double value = eco_quartic(c, x);
+        const double value = eco_trail_quartic(c, x);
         const double change = value / (c[1] + x * (2 * c[2] + x * (3 * c[3] + x * 4 * c[4])));
         *(value < 0 ? &below : &above) = x;
         const bool inside = x - change >= below && x - change <= above;
@@ -396,22 +272,7 @@ double eco_batch_crossing(const eco_batch *batch, int lane, int state, double *s
     }
     for (int i = 0; i < batch->program->shape.states; i++) {
         eco_batch_read(batch, lane, batch->at.quartic + ECO_PIECE_TERMS * i, ECO_PIECE_TERMS, c);
-        states[i] = eco_quartic(c, x);
+        states[i] = eco_trail_quartic(c, x);
     }
     return CELL(ECO_ROW_FROM) + x * CELL(ECO_ROW_LENGTH);
-}
-
-void eco_batch_export(const eco_batch *batch, int lane, eco_trail *past)
-{
-    past->time = CELL(ECO_ROW_TIME);
-    past->count = 0;
-    eco_batch_read(batch, lane, batch->at.state, past->states, past->state);
-    if (batch->program->shape.delays == 0)
-        return;
-    const double *head = address(batch, ECO_ROW_HEAD, lane);
-    for (double *piece = oldest_piece(batch, lane); piece != head; piece = following(batch, lane, piece)) {
-        double *copy = eco_trail_append(past);
-        if (copy)
-            memcpy(copy, piece, past->width * sizeof(double));
-    }
 }

@@ -11,10 +11,10 @@ typedef struct {
     int capacity;        /* of the ring, in pieces */
     double *breakpoints; /* rising: where the start's discontinuity comes back through the delays */
     int breakpoint_count, next_breakpoint;
-    double target;       /* where the owner wants the lane to stop */
-    int64_t attempts;    /* before the present fuel */
-    double log_scale;    /* the true tangent is exp(log_scale) times the one that is held */
-    double log_reach;    /* of the true tangent's greatest size since the last eco_batch_collect */
+    double target;    /* where the owner wants the lane to stop */
+    int64_t attempts; /* before the present fuel */
+    double log_scale; /* the true tangent is exp(log_scale) times the one that is held */
+    double log_reach; /* of the true tangent's greatest size since the last eco_batch_collect */
 } eco_lane;
 
 typedef struct {
@@ -40,7 +40,7 @@ typedef struct {
     const double *delays; /* all of the model's; those that the program uses must be positive */
     const eco_trail *past;
     const double *tangent; /* its start and constant history, if the program has one */
-    int64_t attempts; /* made before */
+    int64_t attempts;      /* made before */
 } eco_entry;
 
 /* Starts a run in a free lane, which it returns; -1 if the past is too long or memory ran out.
@@ -73,5 +73,16 @@ void eco_batch_collect(eco_batch *batch, int lane, double *lo, double *hi, doubl
 double eco_batch_crossing(const eco_batch *batch, int lane, int state, double *states);
 
 void eco_batch_export(const eco_batch *batch, int lane, eco_trail *past);
+
+/* ring.c, for batch.c. */
+
+/* An empty ring; the caller releases the old one. */
+bool eco_ring_allocate(eco_batch *batch, int lane, int capacity);
+
+/* False if the past is too long or memory ran out. `span` is the longest delay. */
+bool eco_ring_load(eco_batch *batch, int lane, const eco_entry *entry, double span);
+
+/* The lags at the lane's time; where the past jumps, their values just after. */
+void eco_ring_recall(eco_batch *batch, int lane, double *lags);
 
 #endif

@@ -9,11 +9,11 @@ enum { FIT_FEWEST = 8, FIT_MOST = 2048 };
 void eco_trail_init(eco_trail *past, eco_pool *pool, const eco_lane_program *program)
 {
     *past = (eco_trail){.pool = pool,
-                       .states = program->shape.states,
-                       .kept = program->kept_states,
-                       .width = ECO_PIECE_HEAD + ECO_PIECE_TERMS * program->kept_states,
-                       .kept_state = program->shape.kept_component,
-                       .state = ECO_NEW(pool, double, program->shape.states)};
+                        .states = program->shape.states,
+                        .kept = program->kept_states,
+                        .width = ECO_PIECE_HEAD + ECO_PIECE_TERMS * program->kept_states,
+                        .kept_state = program->shape.kept_component,
+                        .state = ECO_NEW(pool, double, program->shape.states)};
 }
 
 double *eco_trail_append(eco_trail *past)
@@ -77,7 +77,8 @@ static bool fit_piece(const eco_trail *past, double *piece, double length, doubl
         interpolate(values, n, c);
         const double size = fmax(fabs(values[0]), fmax(fabs(values[2 * n]), fabs(values[4 * n])));
         for (int j = 0; j < 2; j++)
-            meets &= fabs(eco_quartic(c, probes[j]) - values[(ECO_PIECE_TERMS + j) * n]) <= tolerance * size;
+            meets &=
+                fabs(eco_trail_quartic(c, probes[j]) - values[(ECO_PIECE_TERMS + j) * n]) <= tolerance * size;
     }
     return meets;
 }
@@ -92,7 +93,8 @@ bool eco_trail_fit(eco_trail *past, double span, double tolerance, eco_sampler s
         double *piece = eco_trail_append(past);
         if (!piece)
             break;
-        const double start = past->time - span * (FIT_MOST - done) / FIT_MOST, length = span * units / FIT_MOST;
+        const double start = past->time - span * (FIT_MOST - done) / FIT_MOST,
+                     length = span * units / FIT_MOST;
         for (int j = 0; j < ECO_COUNT(nodes); j++)
             sample(user, fmin(start + nodes[j] * length, past->time), samples + j * past->states);
         piece[ECO_PIECE_START] = start;
@@ -130,5 +132,5 @@ void eco_trail_value(const eco_trail *past, double t, double *states)
     }
     const double *piece = past->pieces + (size_t)lo * past->width;
     for (int k = 0; k < past->kept; k++)
-        states[past->kept_state[k]] = eco_piece_value(piece, k, fmax(t, piece[ECO_PIECE_START]));
+        states[past->kept_state[k]] = eco_trail_piece_value(piece, k, fmax(t, piece[ECO_PIECE_START]));
 }

@@ -174,6 +174,12 @@ static eco_verdict judge_irregular(const eco_judge *judge, const eco_trial *tria
     eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
     if (trial->section.count < IRREGULAR_RETURNS || trial->deepening >= HETEROCLINIC_ROUNDS)
         return verdict;
+    if (!judge->plan->differentiable) {
+        verdict.note = envelope_trend(trial, 0)
+                           ? ""
+                           : "it does not repeat, and a model that jumps has no exponent to test for chaos";
+        return verdict;
+    }
     if (!trial->tangent) {
         verdict.irregular = envelope_trend(trial, CLEAR_TREND) == 0 && (last_round || is_stationary(judge));
         return verdict;
@@ -319,6 +325,22 @@ static void write_state(const eco_judge *judge, const eco_trial *trial, const ec
     lists.peak_counts[i] = constant ? 1 : list_peaks(trial, i, c, verdict->period, values);
 }
 
+/* Whether the range that the user asked for differs visibly from that of the equilibrium or cycle. */
+static bool range_is_transient(const eco_trial *trial)
+{
+    const double visible = 0.01;
+    const eco_run_record_lists lists = eco_run_record_open(trial->record);
+    const int attractor = trial->record->attractor;
+    bool differs = false;
+    for (int i = 0; i < trial->record->states; i++) {
+        const double size = lists.survives[i] ? fmax(lists.most[i], -lists.least[i]) : trial->greatest[i];
+        differs |=
+            fmax(fabs(lists.min[i] - lists.least[i]), fabs(lists.max[i] - lists.most[i])) > visible * size;
+    }
+    return differs && (trial->plan->options.measures & ECO_MEASURE_RANGE) &&
+           (attractor == ECO_ATTRACTOR_EQUILIBRIUM || attractor == ECO_ATTRACTOR_PERIODIC);
+}
+
 eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *state, bool last_round)
 {
     if (!eco_judge_place(judge, trial->point.values))
@@ -329,6 +351,7 @@ eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *st
     eco_run_record *record = trial->record;
     record->attractor = (int32_t)verdict.attractor;
     record->period = verdict.period;
+    record->lost = verdict.firm && verdict.attractor == ECO_ATTRACTOR_UNDECIDED;
     record->exponent = verdict.exponent;
     record->exponent_error = isnan(verdict.exponent) ? NAN : 0;
     if (trial->tangent && isnan(verdict.exponent))
@@ -340,5 +363,7 @@ eco_verdict eco_judge_round(eco_judge *judge, eco_trial *trial, const double *st
     eco_run_record_note(record, "%s", verdict.note);
     for (int i = 0; i < judge->n; i++)
         write_state(judge, trial, &verdict, i);
+    if (!*verdict.note && range_is_transient(trial))
+        eco_run_record_note(record, "it had not yet settled in the measured time");
     return verdict;
 }

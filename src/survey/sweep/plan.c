@@ -1,6 +1,7 @@
 #include "survey/sweep/plan.h"
 
 #include "base/linear.h"
+#include "integrate/solver.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,7 +16,7 @@ enum {
 #define GREATEST_RTOL 1e-2
 
 /* Further starts lie within this factor of the model's, either way. */
-#define START_SPREAD 10.0
+#define START_SPREAD 5.0
 
 eco_sweep_options eco_sweep_defaults(void)
 {
@@ -207,6 +208,23 @@ static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
                           eco_time_input(model) + 1, eco_time_input(model), error);
 }
 
+/* The general solver knows which switches a tangent can pass. */
+static eco_status check_tangent(eco_plan *plan, eco_error *error)
+{
+    eco_status status = ECO_OK;
+    eco_error cause;
+    if (plan->switches && plan->classify) {
+        eco_pool *pool = eco_pool_create();
+        eco_system *system;
+        status = eco_system_create(&system, pool, plan->model, 1, &cause);
+        eco_pool_free(pool);
+    }
+    plan->differentiable = status == ECO_OK;
+    if (status == ECO_OK || (status == ECO_BAD_INPUT && !(plan->options.measures & ECO_MEASURE_EXPONENT)))
+        return ECO_OK;
+    return eco_fail(error, status, "%s", cause.message);
+}
+
 eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model,
                           const eco_sweep_options *options, eco_error *error)
 {
@@ -230,6 +248,7 @@ eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model
     ECO_TRY(check_starts(plan, pool, error));
     ECO_TRY(check_delays(plan, pool, error));
     ECO_TRY(build_setup(plan, pool, error));
+    ECO_TRY(check_tangent(plan, error));
     for (int tangent = 0; tangent <= plan->classify; tangent++)
         ECO_TRY(
             eco_lane_program_build(&plan->programs[tangent], pool, model, plan->vanishes, tangent, error));
@@ -332,8 +351,8 @@ double eco_plan_prepare(const eco_plan *plan, const eco_point *point, double *re
 
 bool eco_plan_uses_history(const eco_plan *plan, const eco_point *point)
 {
-    return plan->has_history && !point->from && !plan->options.start_values &&
-           (point->start == 0 || plan->options.up_down);
+    return plan->has_history && !point->from &&
+           (point->start == 0 || plan->options.up_down || plan->options.start_values);
 }
 
 void eco_plan_history(const eco_plan *plan, double *registers, const double *start, double t, double *states)

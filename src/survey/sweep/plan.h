@@ -7,14 +7,15 @@
 
 typedef struct {
     const eco_model *model;
-    eco_sweep_options options;  /* its own copy, with `discard` and the implied measures filled in */
-    int parameter[2], state[2]; /* what each span varies; the other is -1 */
+    eco_sweep_options options;   /* its own copy, with `discard` and the implied measures filled in */
+    int parameter[2], state[2];  /* what each span varies; the other is -1 */
     int varied[2], varied_count; /* the parameters among them */
     int runs;                    /* at each grid point */
     int64_t points, rows;
     size_t record_size;
     bool classify, peaks, automatic; /* automatic: no end time was given */
     bool forced, switches, has_history;
+    bool differentiable; /* it has variational equations */
 
     /* From the parameters and t: the starts, the histories, the delays, then the periods of the forcing. */
     eco_tape setup;
@@ -39,8 +40,8 @@ double eco_sweep_grid_value(const eco_sweep_options *options, int axis, int64_t 
 /* The run of a row, in a sweep that does not go up and down. */
 eco_point eco_plan_point(const eco_plan *plan, int64_t row);
 
-/* Runs `setup` at t = 0 in `registers`, whose front then holds the point's parameters. Gives the start and the
- * model's delays, and returns the longest period of the forcing, or 0. */
+/* Runs `setup` at t = 0 in `registers`, whose front then holds the point's parameters. Gives the start and
+ * the model's delays, and returns the longest period of the forcing, or 0. */
 double eco_plan_prepare(const eco_plan *plan, const eco_point *point, double *registers, double *start,
                         double *delays);
 

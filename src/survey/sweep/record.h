@@ -13,6 +13,7 @@ typedef struct {
     double period, exponent, exponent_error, end;
     int32_t states, start;
     int32_t attractor, failed;
+    int32_t lost;   /* undecided, and more time would not help */
     int32_t strays; /* 1 + a state that left its range, or 0 */
     int32_t has_peaks;
     char note[ECO_NOTE_SIZE];

@@ -102,16 +102,16 @@ static void add_stretch(eco_regime_table *table, const eco_stretch *old)
     stretch->probes += old->probes;
 }
 
-/* Adds a run to the present sample. True if that completes it. */
+/* Adds a run to the present sample. A lost run counts only if all are. True if that completes the sample. */
 static bool gather(eco_regime_table *table, const eco_run_record *record)
 {
     eco_sample *sample = &table->present;
     const eco_outcome outcome = eco_run_record_outcome(record);
-    if (table->present_runs++ == 0)
+    if (table->present_runs++ == 0 || (sample->count == 1 && record_at(table, sample, 0)->lost))
         sample->count = 0;
     sample->value = record->values[0];
     int place = 0;
-    bool known = false;
+    bool known = record->lost && sample->count > 0;
     for (int k = 0; k < sample->count; k++) {
         const eco_outcome other = eco_sample_outcome(table, sample, k);
         known |= eco_outcome_same(&other, &outcome, record->states);

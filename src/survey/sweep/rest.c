@@ -18,8 +18,9 @@ static bool prepare(eco_judge *judge)
     const int n = judge->n;
     if (judge->linear || judge->status != ECO_OK)
         return judge->status == ECO_OK;
-    judge->status = eco_linearisation_create(&judge->linear, judge->pool, judge->plan->model, judge->plan->varied,
-                                             judge->plan->varied_count, 1, &judge->error);
+    judge->status =
+        eco_linearisation_create(&judge->linear, judge->pool, judge->plan->model, judge->plan->varied,
+                                 judge->plan->varied_count, 1, &judge->error);
     if (judge->status != ECO_OK)
         return false;
     judge->jacobian = ECO_NEW(judge->pool, double, n *n);
@@ -45,7 +46,8 @@ static double fastest_rate(eco_judge *judge)
     const eco_characteristic *matrix = &judge->linear->matrix;
     double *sizes = memset(judge->jacobian, 0, (size_t)n * n * sizeof(double)), rate = 0;
     for (int c = 0; c < matrix->count; c++)
-        sizes[matrix->coefficients[c].row * n + matrix->coefficients[c].column] += fabs(matrix->coefficients[c].value);
+        sizes[matrix->coefficients[c].row * n + matrix->coefficients[c].column] +=
+            fabs(matrix->coefficients[c].value);
     for (int c = 0; c < matrix->count; c++) {
         const int i = matrix->coefficients[c].row, j = matrix->coefficients[c].column;
         rate = fmax(rate, sqrt(sizes[i * n + j]) * sqrt(sizes[j * n + i]));
@@ -60,7 +62,8 @@ double eco_judge_pace(eco_judge *judge, const eco_trial *trial, const double *st
         return 0;
     double rate = fastest_rate(judge);
     for (int i = 0; i < judge->n && per_capita; i++)
-        if (state[i] != 0 && judge->linear->rates[i] / state[i] < 0) /* growth from next to nothing is no guide */
+        if (state[i] != 0 &&
+            judge->linear->rates[i] / state[i] < 0) /* growth from next to nothing is no guide */
             rate = fmax(rate, -judge->linear->rates[i] / state[i]);
     return isfinite(rate) ? rate : 0;
 }
@@ -68,7 +71,8 @@ double eco_judge_pace(eco_judge *judge, const eco_trial *trial, const double *st
 /* The least change that solves a singular system as well as can be. */
 static bool solve_least(eco_judge *judge, int m, double *b)
 {
-    double *a = judge->system, *u = a + m * m, *vt = u + m * m, *values = judge->work + m, *weights = values + m;
+    double *a = judge->system, *u = a + m * m, *vt = u + m * m, *values = judge->work + m,
+           *weights = values + m;
     if (eco_singular_values(m, a, values, u, vt, NULL) != ECO_OK)
         return false;
     for (int k = 0; k < m; k++) {
@@ -84,7 +88,8 @@ static bool solve_least(eco_judge *judge, int m, double *b)
     return true;
 }
 
-/* Leaves the scaled change in judge->work, and returns the scaled residual before it; NaN if there is none. */
+/* Leaves the scaled change in judge->work, and returns the scaled residual before it; NaN if there is none.
+ */
 static double newton_change(eco_judge *judge, int m)
 {
     const int n = judge->n;
@@ -92,7 +97,8 @@ static double newton_change(eco_judge *judge, int m)
     eco_characteristic_sum(&judge->linear->matrix, judge->jacobian);
     for (int i = 0; i < m; i++) {
         for (int j = 0; j < m; j++)
-            a[i * m + j] = judge->jacobian[judge->unknowns[i] * n + judge->unknowns[j]] * judge->scales[judge->unknowns[j]];
+            a[i * m + j] = judge->jacobian[judge->unknowns[i] * n + judge->unknowns[j]] *
+                           judge->scales[judge->unknowns[j]];
         const double size = eco_norm_max(m, a + i * m), rate = judge->linear->rates[judge->unknowns[i]];
         if (size == 0 && rate != 0)
             return NAN;
@@ -112,22 +118,25 @@ static double newton_change(eco_judge *judge, int m)
     return regular || solve_least(judge, m, b) ? residual : NAN;
 }
 
-/* Makes zero what Newton's method cannot tell from it, unless a population is fed there. */
-static bool snap_to_faces(eco_judge *judge)
+/* Makes zero what Newton's method cannot tell from it. A population that is fed there, however little, gets a
+ * new guess and scale instead, and the search goes on (ECO_REST_NONE). */
+static eco_rest snap_to_faces(eco_judge *judge, int m)
 {
-    double *x = judge->point, *found = memcpy(judge->work, x, judge->n * sizeof(double));
+    double *x = judge->point;
     for (int i = 0; i < judge->n; i++)
         x[i] = fabs(x[i]) <= 10 * NEWTON_CHANGE * judge->scales[i] ? 0 : x[i];
     if (!eco_linearise(judge->linear, x))
-        return false;
-    bool restored = false;
-    for (int i = 0; i < judge->n; i++)
-        if (x[i] == 0 && found[i] > 0 && judge->linear->rates[i] > 0 && judge->plan->model->states[i].lo == 0 &&
+        return ECO_REST_UNDEFINED;
+    eco_rest rest = ECO_REST_FOUND;
+    for (int j = 0; j < m; j++) {
+        const int i = judge->unknowns[j];
+        if (x[i] == 0 && judge->linear->rates[i] > 0 && judge->plan->model->states[i].lo == 0 &&
             judge->courses[i].lo[0] > 0) {
-            x[i] = found[i];
-            restored = true;
+            x[i] = judge->scales[i] = judge->linear->rates[i] / fastest_rate(judge);
+            rest = ECO_REST_NONE;
         }
-    return !restored || eco_linearise(judge->linear, x);
+    }
+    return rest;
 }
 
 eco_rest eco_judge_settle(eco_judge *judge)
@@ -146,8 +155,13 @@ eco_rest eco_judge_settle(eco_judge *judge)
             break;
         for (int j = 0; j < m; j++)
             judge->point[judge->unknowns[j]] += judge->work[j] * judge->scales[judge->unknowns[j]];
-        if (eco_norm_max(m, judge->work) <= NEWTON_CHANGE)
-            return residual <= NEWTON_RESIDUAL && snap_to_faces(judge) ? ECO_REST_FOUND : ECO_REST_NONE;
+        if (!(eco_norm_max(m, judge->work) <= NEWTON_CHANGE))
+            continue;
+        if (residual > NEWTON_RESIDUAL)
+            break;
+        const eco_rest rest = snap_to_faces(judge, m);
+        if (rest != ECO_REST_NONE)
+            return rest;
     }
     return ECO_REST_NONE;
 }
@@ -205,8 +219,9 @@ static bool creeps(const eco_judge *judge)
 
 static eco_verdict found_equilibrium(const eco_lead *lead, bool firm)
 {
-    eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_EQUILIBRIUM, firm,
-                                         lead->invadable ? "a species that is absent from the start could invade" : "");
+    eco_verdict verdict =
+        eco_verdict_of(ECO_ATTRACTOR_EQUILIBRIUM, firm,
+                       lead->invadable ? "a species that is absent from the start could invade" : "");
     verdict.exponent = !lead->known ? NAN : lead->side == 0 ? 0 : creal(lead->value);
     return verdict;
 }
@@ -216,9 +231,10 @@ static eco_verdict judge_unstable(const eco_judge *judge, const eco_trial *trial
     const double certain_departure = 100; /* growth in e-folds, after which rounding alone would show */
     if (judge->courses[lead->block].fate != ECO_LIVING) {
         const bool lost = judge->courses[lead->block].size[3] == 0;
-        return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, lost,
-                              lost ? "a species fell below the smallest number, yet could grow back: a very deep cycle"
-                                   : "a species is very rare, yet can grow back");
+        return eco_verdict_of(
+            ECO_ATTRACTOR_UNDECIDED, lost,
+            lost ? "a species fell below the smallest number, yet could grow back: a very deep cycle"
+                 : "a species is very rare, yet can grow back");
     }
     bool fixed = true;
     for (int i = 0; i < judge->n; i++)
@@ -237,7 +253,8 @@ static eco_verdict judge_still(eco_judge *judge, const eco_trial *trial, const d
     const eco_rest rest = judge->plan->forced ? ECO_REST_UNDEFINED : eco_judge_settle(judge);
     bool there = rest == ECO_REST_FOUND;
     for (int i = 0; i < judge->n && there; i++)
-        there = judge->courses[i].fate != ECO_LIVING || fabs(judge->point[i] - state[i]) <= AT_REST * judge->courses[i].noise;
+        there = judge->courses[i].fate != ECO_LIVING ||
+                fabs(judge->point[i] - state[i]) <= AT_REST * judge->courses[i].noise;
     if (there) {
         const eco_lead lead = eco_judge_lead(judge);
         return lead.side > 0 ? judge_unstable(judge, trial, &lead) : found_equilibrium(&lead, lead.known);
@@ -257,7 +274,8 @@ static double distance(const eco_judge *judge, const eco_trial *trial, int quart
     double farthest = 0;
     for (int i = 0; i < judge->n; i++) {
         const eco_course *c = &judge->courses[i];
-        const double x = judge->point[i], unit = x == 0 || trial->is_signed[i] ? fmax(fabs(x), trial->greatest[i]) : fabs(x);
+        const double x = judge->point[i],
+                     unit = x == 0 || trial->is_signed[i] ? fmax(fabs(x), trial->greatest[i]) : fabs(x);
         if (c->fate <= ECO_DYING)
             farthest = fmax(farthest, fmax(c->hi[quarter] - x, x - c->lo[quarter]) / unit);
     }
@@ -277,7 +295,8 @@ static bool narrows(const eco_judge *judge)
 /* A spiral that ends on a small cycle slows down, so the rate must be steady as well as fast enough. */
 static eco_verdict judge_approach(eco_judge *judge, const eco_trial *trial)
 {
-    const double steadiness = 0.15, least_share = 0.7, clear_decline = 0.5, least_decline = 0.02, match = 0.05;
+    const double steadiness = 0.15, least_share = 0.7, clear_decline = 0.5, least_decline = 0.02,
+                 match = 0.05;
     const eco_verdict open = eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
     if (judge->plan->forced || !narrows(judge) || eco_judge_settle(judge) != ECO_REST_FOUND)
         return open;
@@ -285,7 +304,8 @@ static eco_verdict judge_approach(eco_judge *judge, const eco_trial *trial)
     for (int q = 0; q < ECO_QUARTERS; q++)
         d[q] = distance(judge, trial, q);
     const double early = log(d[0] / d[2]), late = log(d[1] / d[3]);
-    if (!(d[3] < LINEAR_DISTANCE && d[3] < d[2] && late > least_decline && fabs(late - early) < steadiness / 2 * late))
+    if (!(d[3] < LINEAR_DISTANCE && d[3] < d[2] && late > least_decline &&
+          fabs(late - early) < steadiness / 2 * late))
         return open;
     const eco_lead lead = eco_judge_lead(judge);
     const double share = late / (-creal(lead.value) * (trial->to - trial->from) / 2);
@@ -326,7 +346,8 @@ bool eco_judge_may_spiral(eco_judge *judge, double period, double change, double
         return false;
     for (int i = 0; i < judge->n; i++) {
         const eco_course *c = &judge->courses[i];
-        if (c->fate == ECO_LIVING && fabs(judge->point[i] - (c->lo[3] + c->hi[3]) / 2) > c->swing + AT_REST * c->noise)
+        if (c->fate == ECO_LIVING &&
+            fabs(judge->point[i] - (c->lo[3] + c->hi[3]) / 2) > c->swing + AT_REST * c->noise)
             return false;
     }
     const double omega = 2 * ECO_PI / period;

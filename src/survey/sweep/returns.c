@@ -119,7 +119,8 @@ static finding test_length(const sequence *s, int length, const double e[3])
 {
     const double worst = fmax(e[0], fmax(e[1], e[2])), drift = drift_ratio(s, length);
     if (drift > SLOWING) { /* among neutral cycles the errors of the steps add up, at a steady rate */
-        const bool explained = length == 1 && worst <= fmin(CONVERGED, s->noise * s->count / FEWEST_RETURNS);
+        const bool explained = least_length(s, length, CONVERGED) == length &&
+                               worst <= fmin(CONVERGED, s->noise * s->count / FEWEST_RETURNS);
         return explained && drift < ACCELERATING && s->count >= NEUTRAL_RETURNS ? LIKELY_CYCLE : NO_CYCLE;
     }
     const bool converges = e[2] <= CONVERGED && e[1] <= fmax(s->noise, CONTRACTION * e[0]) &&

@@ -284,6 +284,7 @@ void eco_trial_abandon(eco_trial *trial, double t, bool blew_up, const char *rea
 {
     forget_verdict(trial, t);
     trial->record->attractor = blew_up ? ECO_ATTRACTOR_UNBOUNDED : ECO_ATTRACTOR_UNDECIDED;
+    trial->record->lost = !blew_up;
     trial->record->failed = !blew_up && (trial->round == 0 || trial->plan->automatic);
     eco_run_record_note(trial->record, "%s%s", trial->record->failed ? "failed: " : "", reason);
 }
