@@ -24,7 +24,10 @@ static const char *const eco_page_style[] = {
     "code,pre{font:.8em/1.5 ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace}",
     "code{background:var(--wash);padding:.1em .25em;border-radius:3px}",
     "pre{background:var(--wash);padding:.7rem .9rem;overflow-x:auto}",
-    ".wide{overflow-x:auto;margin:1rem 0}",
+    /* A shadow at the edge shows that there is more to scroll to. */
+    ".wide{overflow-x:auto;margin:1rem 0;background:linear-gradient(#fff,#fff) right/1rem 100% no-repeat "
+    "local,"
+    "linear-gradient(to left,#0004,#0000) right/.8rem 100% no-repeat}",
     ".equations{display:grid;grid-template-columns:max-content 1fr;gap:.55rem 0;align-items:baseline;"
     "padding:.3rem 0 .3rem min(1.5rem,2vw);overflow-y:hidden}",
     ".left{text-align:right}.right{padding-left:1.4em;text-indent:-1.4em}.whole{grid-column:1/3}",
@@ -32,7 +35,7 @@ static const char *const eco_page_style[] = {
     "table{border-collapse:collapse;font-size:1rem;line-height:1.35;border-block:1.5px solid var(--ink)}",
     "th,td{padding:.28rem .65rem;text-align:left;vertical-align:baseline}",
     "th{font-weight:normal;border-bottom:1px solid var(--ink);vertical-align:bottom}",
-    "tbody tr:nth-child(even){background:#f7f8fa}",
+    "tbody tr:nth-child(even){background:#00204008}",
     ".number{text-align:right}th.number{text-align:center}.number,.short{white-space:nowrap}.prose{min-width:"
     "13rem}",
     ".caption,figcaption{font-size:1rem;color:var(--soft)}.caption{margin-bottom:-.6rem}",
@@ -44,7 +47,7 @@ static const char *const eco_page_style[] = {
     "flex-direction:column;flex-wrap:nowrap;gap:.4rem;max-height:90vh;overflow-y:auto;line-height:1.25}}",
     "@media(max-width:36rem){body{font-size:1.05rem}h1{font-size:1.6rem}}",
     "@media print{body{font-size:10.5pt}main{max-width:none;padding:0}nav,.files{display:none}"
-    "table,.caption,figcaption{font-size:9pt}.wide{overflow:visible}pre{white-space:pre-wrap}"
+    "table,.caption,figcaption{font-size:9pt}.wide{overflow:visible;background:none}pre{white-space:pre-wrap}"
     "figure,tr,.equations{break-inside:avoid}h2,h3,summary,.caption{break-after:avoid}"
     "figure svg{zoom:.72}summary{color:inherit;list-style:none;font-style:italic}"
     "details::details-content{content-visibility:visible}}",

@@ -41,6 +41,7 @@ static eco_status describe_part(eco_document *doc, const eco_report *report, eco
     case ECO_PART_EQUILIBRIA: return eco_equilibria_describe(doc, report->equilibria, error);
     case ECO_PART_BIFURCATIONS: return eco_bifurcations_describe(doc, report->bifurcations, error);
     case ECO_PART_THRESHOLDS: return eco_thresholds_describe(doc, report->thresholds, error);
+    case ECO_PART_PROOFS: return eco_prove_describe(doc, report->proofs, error);
     case ECO_PART_CYCLES: return describe_cycles(doc, report, error);
     case ECO_PART_SWEEP: return eco_sweep_describe(doc, report->sweep, error);
     case ECO_PART_SOLUTIONS:

@@ -67,6 +67,7 @@ static eco_status write_part(const eco_report *report, eco_part part, FILE *stre
     case ECO_PART_EQUILIBRIA: return eco_equilibria_write_json(report->equilibria, stream, error);
     case ECO_PART_BIFURCATIONS: return eco_bifurcations_write_json(report->bifurcations, stream, error);
     case ECO_PART_THRESHOLDS: return eco_thresholds_write_json(report->thresholds, stream, error);
+    case ECO_PART_PROOFS: return eco_prove_write_json(report->proofs, stream, error);
     case ECO_PART_CYCLES: return eco_cycles_write_json(report->cycles, stream, error);
     case ECO_PART_SWEEP: return eco_sweep_write_json(report->sweep, stream, error);
     case ECO_PART_LYAPUNOV: return eco_lyapunov_write_json(report->lyapunov, stream, error);

@@ -112,6 +112,13 @@ static eco_status find_thresholds(eco_report *report, eco_part_record *record, e
     return ECO_OK;
 }
 
+static eco_status find_proofs(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_prove_options options = eco_prove_defaults();
+    options.effort = effort_of(report, record, ECO_PROVE_QUICK);
+    return eco_prove_find(&report->proofs, report->model, &options, &record->context, error);
+}
+
 static eco_span range_of(const eco_report *report, int which)
 {
     eco_span span = report->options.vary[which];
@@ -221,6 +228,7 @@ static eco_status find(eco_report *report, eco_part part, eco_error *error)
     case ECO_PART_EQUILIBRIA: return find_equilibria(report, record, error);
     case ECO_PART_BIFURCATIONS: return find_bifurcations(report, record, error);
     case ECO_PART_THRESHOLDS: return find_thresholds(report, record, error);
+    case ECO_PART_PROOFS: return find_proofs(report, record, error);
     case ECO_PART_CYCLES: return find_cycles(report, record, error);
     case ECO_PART_SWEEP: return find_sweep(report, record, error);
     case ECO_PART_SOLUTIONS: return find_solutions(report, record, error);

@@ -152,6 +152,7 @@ void eco_report_free(eco_report *report)
     eco_sweep_free(report->sweep);
     eco_cycles_free(report->cycles);
     eco_bifurcations_free(report->bifurcations);
+    eco_prove_free(report->proofs);
     eco_thresholds_free(report->thresholds);
     eco_equilibria_free(report->equilibria);
     eco_model_free(report->started);

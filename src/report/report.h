@@ -7,6 +7,7 @@
 #include "ecolag/ensemble.h"
 #include "ecolag/equilibria.h"
 #include "ecolag/lyapunov.h"
+#include "ecolag/prove.h"
 #include "ecolag/report.h"
 #include "ecolag/sweep.h"
 #include "ecolag/thresholds.h"
@@ -38,6 +39,7 @@ struct eco_report {
     /* NULL where a part gave nothing. */
     eco_equilibria *equilibria;
     eco_thresholds *thresholds;
+    eco_prove *proofs;
     eco_bifurcations *bifurcations;
     eco_cycles *cycles;
     eco_sweep *sweep;
