@@ -170,16 +170,6 @@ static bool is_traced(eco_exploration *e, const bool *moves, const double *u)
     return false;
 }
 
-/* Whether the Jacobian changes slowly enough for steps to be made, unlike that of sin x at x = 1e12. */
-static bool is_resolvable(eco_track *track, eco_station at)
-{
-    double *backwards = track->scratch;
-    for (int i = 0; i <= track->n; i++)
-        backwards[i] = -at.tangent[i];
-    return fmin(eco_track_clearance(track, at.u, at.tangent), eco_track_clearance(track, at.u, backwards)) >
-           1e-8;
-}
-
 /* Corrects the seed into a station on its own face. */
 static bool start_from(eco_track *track, const eco_seed *seed, eco_station start)
 {
@@ -192,10 +182,7 @@ static bool start_from(eco_track *track, const eco_seed *seed, eco_station start
         if (gap > 0 && eco_track_gap(track, i, start.u[i]) < 0.1 * gap)
             return false;
     }
-    for (int i = 0; i < track->n; i++) /* beside a boundary it changes fast, and the steps allow for that */
-        if (seed->moves[i] && eco_track_gap(track, i, start.u[i]) < 1e-3 * track->typical[i])
-            return true;
-    return is_resolvable(track, start);
+    return true;
 }
 
 static eco_status grow(eco_exploration *e, const tools *with, eco_seed seed)

@@ -82,6 +82,18 @@ static bool resists_invasion(eco_track *track, const double *u)
     return true;
 }
 
+/* Endlessly many equilibria, as those of sin x, reach sizes at which a state's own rounding hides the branch.
+ * A search that was cut short among many is used only up to this size. */
+static double farthest_of_use(const eco_equilibria *found, int n)
+{
+    double least = INFINITY;
+    for (int k = 0; k < found->count && found->count > MANY_EQUILIBRIA / 2; k++) {
+        const double size = eco_norm_max(n, found->equilibria[k].state);
+        least = size > 0 ? fmin(least, size) : least;
+    }
+    return 1e4 * least;
+}
+
 static eco_status search_at(sower *s, double value, double effort, bool optional)
 {
     eco_exploration *e = s->e;
@@ -100,6 +112,7 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
         if (spent && s->incomplete++ == 0)
             s->first_incomplete = value;
     }
+    const double farthest = farthest_of_use(found, n);
     double *u = e->track.scratch, *across = u + n + 1;
     for (int k = 0; k < found->count; k++) {
         const eco_equilibrium *equilibrium = &found->equilibria[k];
@@ -112,7 +125,7 @@ static eco_status search_at(sower *s, double value, double effort, bool optional
         }
         u[n] = value;
         across[n] = 1;
-        if ((equilibrium->verified || !spent) && can_follow(&e->track, u))
+        if ((!spent || (equilibrium->verified && eco_norm_max(n, u) <= farthest)) && can_follow(&e->track, u))
             ECO_TRY(eco_exploration_add_seed(e, u, across, optional, resists_invasion(&e->track, u)));
     }
     return ECO_OK;

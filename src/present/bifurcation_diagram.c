@@ -140,20 +140,41 @@ static double greatest_drawn(const eco_bifurcations *result, int state, int bran
     return finite > 0 ? 1.5 * fmax(finite, interesting) : INFINITY;
 }
 
+/* Marks the states that get a panel: the first that are not a population absent from all that is drawn. */
+static void choose_states(const eco_bifurcations *result, bool *shown, eco_text *caption)
+{
+    const eco_model *model = result->model;
+    int count = 0, absent = 0;
+    eco_text names = {.pool = caption->pool};
+    for (int i = 0; i < model->state_count; i++) {
+        bool present = model->states[i].lo != 0 || (i == model->state_count - 1 && count == 0);
+        for (int b = 0; b < result->branch_count && !present; b++)
+            present = is_drawn(result, b) && result->branches[b].present[i];
+        shown[i] = present && count++ < MOST_PANELS;
+        if (!present)
+            eco_phrase_add(&names, "%s$%s$", absent++ > 0 ? ", " : "", model->states[i].id.tex);
+    }
+    if (absent > 0)
+        eco_phrase_add(caption, " Absent throughout, and not shown: %s.", eco_text_string(&names));
+    if (count > MOST_PANELS)
+        eco_phrase_add(caption, " Only the first %d states are shown.", MOST_PANELS);
+}
+
 /* Sentences on what the panels leave out. */
-static const char *omissions(eco_pool *pool, const eco_bifurcations *result, int shown)
+static const char *omissions(eco_pool *pool, const eco_bifurcations *result, bool *shown)
 {
     eco_text text = {.pool = pool};
+    choose_states(result, shown, &text);
     if (result->branch_count > MOST_BRANCHES)
         eco_phrase_add(&text, " Of the %d branches, only the first %sare drawn.", result->branch_count,
                        result->stable_count > 0 ? "that are stable somewhere " : "");
     for (int b = 0; b < result->branch_count && result->branch_count <= MOST_BRANCHES; b++) {
         const eco_equilibrium_branch *branch = &result->branches[b];
-        for (int i = 0; i < shown && !is_of_interest(result, b); i++) {
+        for (int i = 0; i < result->model->state_count && !is_of_interest(result, b); i++) {
             double size = 0;
             for (int k = 0; k < branch->point_count; k++)
                 size = fmax(size, fabs(branch->points[k].state[i]));
-            if (size <= greatest_drawn(result, i, b))
+            if (!shown[i] || size <= greatest_drawn(result, i, b))
                 continue;
             eco_phrase_add(
                 &text, " The branch “%s” is never stable, and is left out where it lies far above the rest.",
@@ -161,8 +182,7 @@ static const char *omissions(eco_pool *pool, const eco_bifurcations *result, int
             break;
         }
     }
-    if (shown < result->model->state_count)
-        eco_phrase_add(&text, " The first %d states are shown.", shown);
+
     return eco_text_string(&text);
 }
 
@@ -207,7 +227,9 @@ eco_diagram eco_bifurcation_diagram(eco_document *doc, const eco_bifurcations *r
     const eco_model *model = result->model;
     eco_pool *pool = eco_doc_pool(doc);
     const char *tex = model->parameters[result->parameter].id.tex;
-    const int shown = model->state_count < MOST_PANELS ? model->state_count : MOST_PANELS;
+    bool *shown = ECO_NEW(pool, bool, model->state_count);
+    if (!shown)
+        return (eco_diagram){0};
     if (!caption)
         caption =
             eco_phrase(pool, "Bifurcation diagram in $%s$: solid where stable, dashed where unstable.", tex);
@@ -219,7 +241,9 @@ eco_diagram eco_bifurcation_diagram(eco_document *doc, const eco_bifurcations *r
                 diagram.figure, ECO_KEY_LINE,
                 (eco_pen){.colour = eco_branch_colour(result, b), .label = result->branches[b].name});
     add_stability_keys(diagram.figure, result);
-    for (int i = 0; diagram.panels && i < shown; i++) {
+    for (int i = 0; diagram.panels && i < model->state_count; i++) {
+        if (!shown[i])
+            continue;
         diagram.panels[i] =
             eco_figure_panel(diagram.figure, eco_phrase(pool, "$%s$", tex), eco_phrase_state(pool, model, i));
         plot_state(diagram.panels[i], pool, result, i);

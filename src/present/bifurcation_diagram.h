@@ -7,7 +7,7 @@
 
 typedef struct {
     eco_figure *figure;
-    eco_panel **panels; /* one for each state, NULL for those of a large model that are left out */
+    eco_panel **panels; /* one for each state, NULL for those that are left out */
 } eco_diagram;
 
 /* Adds the diagram under this name and caption (a phrase, or NULL for the usual one): each state against the

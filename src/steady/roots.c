@@ -75,7 +75,9 @@ static eco_status find(eco_roots *roots, const double *state, const eco_roots_op
     roots->on_axis = spectrum.on_axis;
     roots->confirmed = spectrum.confirmed;
     roots->floor = spectrum.floor;
-    if (!spectrum.confirmed)
+    if (!spectrum.confirmed && spectrum.floor < 0)
+        roots->reason = "the eigenvalues could not be checked by the argument principle within the budget";
+    else if (!spectrum.confirmed)
         roots->reason =
             "the roots near the imaginary axis could not all be counted and located within the budget";
     ECO_TRY(list_roots(roots, &spectrum, options->count, scratch, error));

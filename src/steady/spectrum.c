@@ -19,6 +19,7 @@ struct eco_root_finder {
 /* What is established about one block. */
 typedef struct {
     double floor, ceiling;
+    bool confirmed;
 } coverage;
 
 eco_root_finder *eco_root_finder_create(eco_pool *pool, const eco_characteristic *shape)
@@ -94,38 +95,45 @@ static int eigenvalues_of_interest(const double complex *values, int n, int want
     return count;
 }
 
-/* Without delay the roots are eigenvalues. Newton's method restores the digits that a small one loses beside
- * large ones. */
+/* Newton's method restores the digits that a small eigenvalue loses beside large ones. */
+static bool refine_eigenvalues(eco_root_search *search, int count, double floor, bool confirm)
+{
+    const double bound = eco_characteristic_bound(&search->f.block, 0);
+    for (int i = 0; i < count; i++)
+        if (cimag(search->winding.poles[i]) >= 0)
+            eco_root_search_try(search, search->winding.poles[i]);
+    search->winding.hint_count = 0;
+    if (eco_root_search_known(search, floor) != count &&
+        !eco_root_search_complete(search, fmax(floor, -1.1 * bound), count))
+        return false;
+    if (!confirm || bound == 0)
+        return true;
+    double line = -bound; /* halfway to the first stable root */
+    for (int i = 0; i < search->count; i++)
+        if (eco_root_side(&search->roots[i]) < 0)
+            line = fmax(line, 0.5 * creal(search->roots[i].value));
+    eco_winding_survey(&search->winding, line);
+    return eco_winding_count(&search->winding, line) == eco_root_search_known(search, line);
+}
+
+/* Without delay the roots are eigenvalues. Where checking them costs too much, they stand as they are. */
 static coverage search_without_delay(eco_root_search *search, int wanted)
 {
     const double complex *values = search->winding.poles;
     const int n = search->f.block.n, count = eigenvalues_of_interest(values, n, wanted);
-    const double bound = eco_characteristic_bound(&search->f.block, 0);
     const double floor = count < n ? 0.5 * creal(values[count - 1] + values[count]) : -INFINITY;
-    if (wanted > 0) /* a few hundred samples suffice, so large blocks may take longer */
-        search->f.budget *= fmin(8, fmax(1, pow(n / 125.0, 3)));
-    for (int i = 0; i < count; i++)
-        if (cimag(values[i]) >= 0)
-            eco_root_search_try(search, values[i]);
-    search->winding.hint_count = 0;
-    bool complete = eco_root_search_known(search, floor) == count ||
-                    eco_root_search_complete(search, fmax(floor, -1.1 * bound), count);
-    if (!complete) { /* the eigenvalues as they are */
-        search->count = 0;
-        for (int i = 0; i < count; i++) {
-            const eco_root root = {.value = values[i], .slack = 100 * DBL_EPSILON * bound, .multiplicity = 1};
-            if (cimag(values[i]) >= 0 && !ECO_PUSH(search->pool, search->roots, search->count, root))
-                break;
-        }
-    } else if (wanted > 0 && bound > 0) {
-        double line = -bound; /* halfway to the first stable root */
-        for (int i = 0; i < search->count; i++)
-            if (eco_root_side(&search->roots[i]) < 0)
-                line = fmax(line, 0.5 * creal(search->roots[i].value));
-        eco_winding_survey(&search->winding, line);
-        complete = eco_winding_count(&search->winding, line) == eco_root_search_known(search, line);
+    const double cost = 1.5 * pow(n, 3) * (3 * count + (wanted > 0 ? 300 : 0));
+    if (cost < search->f.budget && refine_eigenvalues(search, count, floor, wanted > 0))
+        return (coverage){floor, 0, true};
+    search->f.work += 10 * pow(n, 3);
+    search->count = 0;
+    const double slack = 100 * DBL_EPSILON * eco_characteristic_bound(&search->f.block, 0);
+    for (int i = 0; i < count; i++) {
+        const eco_root root = {.value = values[i], .slack = slack, .multiplicity = 1};
+        if (cimag(values[i]) >= 0 && !ECO_PUSH(search->pool, search->roots, search->count, root))
+            break;
     }
-    return (coverage){complete ? floor : INFINITY, 0};
+    return (coverage){floor, 0, false};
 }
 
 /* Moves the line left until `wanted` roots lie right of it, or none that remains could be among those. */
@@ -183,7 +191,7 @@ static coverage search_with_delay(eco_root_search *search, const eco_spectrum_re
             double line = -request->reach / span / pow(6, shrink);
             eco_winding_survey(&search->winding, line);
             if (affordable(search, 200 << shrink) && cover(search, &line, 1.03))
-                return (coverage){line, search->winding.ceiling};
+                return (coverage){line, search->winding.ceiling, true};
         }
     }
     double line = -1e-6 * fmin(1 / span, eco_characteristic_bound(&search->f.block, 0));
@@ -195,7 +203,7 @@ static coverage search_with_delay(eco_root_search *search, const eco_spectrum_re
     const double samples = (request->count == 0 ? 3e-6 : 1e-4) * search->f.budget;
     if (!affordable(search, samples) || !cover(search, &line, 7)) {
         guess_roots(search);
-        return (coverage){INFINITY, ceiling};
+        return (coverage){INFINITY, ceiling, false};
     }
     if (request->count > 0) {
         search->f.budget = fmin(search->f.budget, 3 * search->f.work + 0.3 * search->f.budget);
@@ -203,14 +211,14 @@ static coverage search_with_delay(eco_root_search *search, const eco_spectrum_re
         if (eco_root_search_known(search, line) == 0 && line >= rival)
             guess_roots(search);
     }
-    return (coverage){line, ceiling};
+    return (coverage){line, ceiling, true};
 }
 
 static coverage search_block(eco_root_finder *finder, const eco_spectrum_request *request, int label)
 {
     eco_root_search *search = &finder->search;
     if (!eco_winding_eigenvalues(&search->winding, false, search->winding.poles))
-        return (coverage){INFINITY, 0};
+        return (coverage){INFINITY, 0, false};
     if (search->f.span == 0)
         return search_without_delay(search, request->count);
     for (int i = 0; i < request->guess_count; i++) {
@@ -234,10 +242,9 @@ static void summarise(eco_root_finder *finder, eco_spectrum *spectrum)
         spectrum->unstable += side > 0 ? eco_root_weight(&finder->roots[i]) : 0;
         spectrum->on_axis += side == 0 ? eco_root_weight(&finder->roots[i]) : 0;
     }
-    spectrum->confirmed = spectrum->floor < 0;
     if (spectrum->unstable > 0)
         spectrum->stability = ECO_UNSTABLE;
-    else if (spectrum->confirmed)
+    else if (spectrum->floor < 0)
         spectrum->stability = spectrum->on_axis > 0 ? ECO_CRITICAL : ECO_STABLE;
 }
 
@@ -245,7 +252,7 @@ eco_status eco_spectrum_find(eco_root_finder *finder, const eco_characteristic *
                              const eco_spectrum_request *request, eco_spectrum *spectrum, eco_error *error)
 {
     eco_root_search *search = &finder->search;
-    *spectrum = (eco_spectrum){.floor = -INFINITY};
+    *spectrum = (eco_spectrum){.floor = -INFINITY, .confirmed = true};
     finder->count = 0;
     eco_characteristic_blocks(matrix, finder->labels, finder->scratch);
     for (int label = 0; label < matrix->n; label++) {
@@ -257,6 +264,7 @@ eco_status eco_spectrum_find(eco_root_finder *finder, const eco_characteristic *
         const coverage covered = search_block(finder, request, label);
         spectrum->floor = fmax(spectrum->floor, covered.floor);
         spectrum->ceiling = fmax(spectrum->ceiling, covered.ceiling);
+        spectrum->confirmed = spectrum->confirmed && covered.confirmed;
         spectrum->work += search->f.work;
         for (int i = 0; i < search->count; i++) {
             search->roots[i].block = label;
