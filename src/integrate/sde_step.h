@@ -102,7 +102,8 @@ ECO_INLINE uint32_t take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, c
     uint32_t alarms = 0;
     eco_sde_bracket brackets[ECO_SDE_INPUTS];
     visit_rings(lanes, shape, brackets);
-    for (int v = 0; v < ECO_VECTORS; v++) {
+    EACH_VECTOR(ECO_VECTORS)
+    {
         eco_vec values[ECO_SDE_INPUTS];
         load_inputs(lanes, shape, brackets, normals, v, 1, values);
         scheme_step(registers, values, values, 1); /* all lanes have the same parameters */
@@ -136,7 +137,7 @@ ECO_INLINE uint32_t take_step(const eco_sde_lanes *lanes, eco_sde_shape shape, c
 }
 #endif
 
-int ECO_ISA_NAME(eco_sde_advance)(eco_sde_lanes *shared, const void *tape, double *registers,
+int ECO_ISA_NAME(eco_sde_advance)(eco_sde_lanes *shared, const void *tape, double *restrict registers,
                                   const double *normals, int count)
 {
     const eco_sde_shape shape = ECO_SDE_SHAPE;
