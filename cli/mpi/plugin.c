@@ -57,8 +57,8 @@ static cli_mpi_meeting meet(bool failed)
         MPI_Test(&request, &finished, MPI_STATUS_IGNORE);
         nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     }
-    /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test completes the request, or the job ends
-     */
+    /* MPI_Test has completed the request, or the job is about to end. */
+    /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker) */
     return !finished ? CLI_MPI_NOBODY_CAME : leader ? CLI_MPI_LEADER_FAILED : CLI_MPI_LEADER_DONE;
 }
 
