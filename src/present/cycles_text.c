@@ -2,6 +2,7 @@
 #include "present/cycles_figures.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_ROWS = 40, MOST_INTERVALS = 6, MOST_STATE_COLUMNS = 4 };
 
@@ -18,6 +19,19 @@ static const char *value_of(const writer *w, double value)
     const double width = w->cycles->hi - w->cycles->lo;
     const int digits = (int)fmin(12, fmax(6, 4 + log10(fmax(fabs(value), width) / width)));
     return eco_phrase(w->pool, "$%.*g$", digits, fabs(value) < 1e-9 * width ? 0 : value);
+}
+
+/* A value that was asked for, as it was typed. */
+static const char *asked_value(const writer *w, double value)
+{
+    return eco_phrase(w->pool, "$%.12g$", value);
+}
+
+static const char *interval_of(const writer *w, double lo, double hi)
+{
+    const int digits = (int)fmin(12, 3 + log10(fmax(fabs(lo), fabs(hi)) / (hi - lo)));
+    return digits > 6 ? eco_phrase(w->pool, "($%.*g$, $%.*g$)", digits, lo, digits, hi)
+                      : eco_phrase(w->pool, "(%s, %s)", value_of(w, lo), value_of(w, hi));
 }
 
 static const char *separator(int index, int count)
@@ -44,18 +58,40 @@ static int merge_stable(const writer *w, eco_stable_interval *merged)
     }
 }
 
+/* One at which the parameter has not settled. */
+static bool has_end(const eco_cycles *cycles, eco_cycle_end_kind kind)
+{
+    for (int b = 0; b < cycles->branch_count; b++)
+        for (int side = 0; side < 2; side++)
+            if (cycles->branches[b].ends[side].kind == kind && !cycles->branches[b].ends[side].settled)
+                return true;
+    return false;
+}
+
 static void state_stable(const writer *w)
 {
     const eco_cycles *cycles = w->cycles;
     eco_stable_interval *merged = ECO_NEW(w->pool, eco_stable_interval, cycles->stable_count);
     const int count = merged ? merge_stable(w, merged) : 0;
     eco_text list = {.pool = w->pool};
-    for (int i = 0; i < count && i < MOST_INTERVALS; i++)
-        eco_phrase_add(&list, "%s(%s, %s)", separator(i, count), value_of(w, merged[i].lo),
-                       value_of(w, merged[i].hi));
+    for (int i = 0, listed = 0; i < count && listed < MOST_INTERVALS; i++) {
+        int wider = 0;
+        for (int j = 0; j < count; j++)
+            wider += merged[j].hi - merged[j].lo > merged[i].hi - merged[i].lo;
+        if (wider < MOST_INTERVALS)
+            eco_phrase_add(&list, "%s%s", separator(listed++, count),
+                           interval_of(w, merged[i].lo, merged[i].hi));
+    }
     if (count > MOST_INTERVALS)
-        eco_phrase_add(&list, " and %d more intervals", count - MOST_INTERVALS);
-    const char *caveat = cycles->finished ? "" : " The search is incomplete.";
+        eco_phrase_add(&list, " and %d narrower intervals", count - MOST_INTERVALS);
+    const char *caveat = eco_phrase(
+        w->pool, "%s%s%s",
+        has_end(cycles, ECO_CYCLES_FAMILY)
+            ? " There is a family of neutral cycles, among which the start decides."
+            : "",
+        has_end(cycles, ECO_CYCLES_PERIOD) ? " A branch goes on beyond the longest period that was followed."
+                                           : "",
+        cycles->finished ? "" : " The search is incomplete.");
     if (count > 0)
         eco_doc_finding(w->doc, "A **stable cycle** exists for $%s$ in %s.%s", w->parameter,
                         eco_text_string(&list), caveat);
@@ -69,9 +105,11 @@ static const char *attractors_of(const writer *w, const eco_bistable_interval *i
 {
     const int count = interval->equilibrium_count + interval->cycle_count;
     eco_text list = {.pool = w->pool};
-    for (int i = 0; i < interval->equilibrium_count; i++)
-        eco_phrase_add(&list, "%sthe equilibrium **%s**", separator(i, count),
-                       w->cycles->bifurcations->branches[interval->equilibria[i]].name);
+    for (int i = 0; i < interval->equilibrium_count; i++) {
+        const char *name = w->cycles->bifurcations->branches[interval->equilibria[i]].name;
+        const bool says_so = strncmp(name, "equilibrium", strlen("equilibrium")) == 0;
+        eco_phrase_add(&list, "%sthe %s**%s**", separator(i, count), says_so ? "" : "equilibrium ", name);
+    }
     for (int i = 0; i < interval->cycle_count; i++)
         eco_phrase_add(&list, "%s%s cycle C%d", separator(interval->equilibrium_count + i, count),
                        i > 0 && interval->cycles[i] == interval->cycles[i - 1] ? "a second" : "the",
@@ -101,9 +139,9 @@ static void state_bistable(const writer *w)
             last++;
         const bool two = interval->cycle_count + interval->equilibrium_count == 2;
         const char *sentence =
-            eco_phrase(w->pool, "The model is **%s** for $%s$ in (%s, %s): the start decides between %s%s.",
-                       two ? "bistable" : "multistable", w->parameter, value_of(w, interval->lo),
-                       value_of(w, cycles->bistable[last].hi), attractors_of(w, interval),
+            eco_phrase(w->pool, "The model is **%s** for $%s$ in %s: the start decides between %s%s.",
+                       two ? "bistable" : "multistable", w->parameter,
+                       interval_of(w, interval->lo, cycles->bistable[last].hi), attractors_of(w, interval),
                        last > first ? ", or the cycles that follow on" : "");
         if (told == MOST_INTERVALS / 2)
             eco_doc_begin_details(w->doc, "More intervals with several attractors");
@@ -227,7 +265,7 @@ static void tabulate_extremes(const writer *w, int rows)
         const eco_orbit *orbit = &cycles->orbits[k];
         for (int i = 0; i < model->state_count; i++) {
             if (wide || i == 0)
-                eco_table_cells(table, "%s\tC%d", value_of(w, orbit->value), orbit->branch + 1);
+                eco_table_cells(table, "%s\tC%d", asked_value(w, orbit->value), orbit->branch + 1);
             if (wide)
                 eco_table_cells(table, "$%s$", model->states[i].id.tex);
             if (cycles->branches[orbit->branch].present[i])
@@ -247,7 +285,7 @@ static void tabulate_orbits(const writer *w)
     eco_table_columns(table, "$%s$\tbranch\tperiod\tstability\tleading multiplier\terror", w->parameter);
     for (int k = 0; k < rows; k++) {
         const eco_orbit *orbit = &cycles->orbits[k];
-        eco_table_cells(table, "%s\tC%d\t$%.7g$\t%s\t%s\t$%.1g$", value_of(w, orbit->value),
+        eco_table_cells(table, "%s\tC%d\t$%.7g$\t%s\t%s\t$%.1g$", asked_value(w, orbit->value),
                         orbit->branch + 1, orbit->period,
                         orbit->stability == ECO_CRITICAL ? "neutral" : eco_stability_name(orbit->stability),
                         orbit->multiplier_count > 0 ? eco_phrase_root(w->pool, orbit->multipliers[0], 5) : "",
@@ -268,7 +306,7 @@ static void note_empty_values(const writer *w)
         if (k < cycles->orbit_count && cycles->orbits[k].value == cycles->at[i])
             continue;
         eco_phrase_add(&list, "%s%s", listed > 0 ? ", " : "",
-                       listed < MOST_INTERVALS ? value_of(w, cycles->at[i]) : "…");
+                       listed < MOST_INTERVALS ? asked_value(w, cycles->at[i]) : "…");
         listed++;
     }
     if (list.length > 0)
@@ -278,17 +316,15 @@ static void note_empty_values(const writer *w)
 static void note_remarks(const writer *w)
 {
     const eco_cycles *cycles = w->cycles;
-    bool spent = false, homoclinic = false;
+    bool homoclinic = false;
     for (int b = 0; b < cycles->branch_count; b++)
-        for (int side = 0; side < 2; side++) {
-            spent = spent || cycles->branches[b].ends[side].kind == ECO_CYCLES_BUDGET;
+        for (int side = 0; side < 2; side++)
             homoclinic = homoclinic || cycles->branches[b].ends[side].settled;
-        }
     if (homoclinic)
         eco_doc_note(w->doc,
                      "Where the period grows without bound, the cycle runs into an equilibrium, as at a "
                      "homoclinic or heteroclinic orbit.");
-    if (spent)
+    if (has_end(cycles, ECO_CYCLES_BUDGET))
         eco_doc_warning(w->doc, "A branch was cut short by the budget of work; `cycles --effort` raises it.");
     for (int i = 0; i < cycles->note_count; i++)
         eco_doc_note(w->doc, "%s", cycles->notes[i]);

@@ -87,21 +87,20 @@ static bool extend(eco_arnoldi *self, eco_monodromy *monodromy, int j, double *e
     double *next = self->basis + (ptrdiff_t)(j + 1) * size, *h = column_of(self, j);
     const double own = eco_monodromy_apply(monodromy, next - size, next);
     if (j == 0)
-        *exponent = own;
+        *exponent = monodromy->deflates ? fmax(own, 0) : own;
     memset(h, 0, (size_t)(j + 2) * sizeof *h);
     for (int pass = 0; pass < 2; pass++)
         for (int k = 0; k <= j; k++) {
-            const double *v = self->basis + (ptrdiff_t)k * size, share = eco_dot(size, v, next);
-            for (int i = 0; i < size; i++)
-                next[i] -= share * v[i];
+            const double *v = self->basis + (ptrdiff_t)k * size, share = eco_long_dot(size, v, next);
+            eco_long_add(size, -share, v, next);
             h[k] += share;
         }
-    h[j + 1] = eco_norm(size, next);
+    h[j + 1] = sqrt(eco_long_dot(size, next, next));
     for (int i = 0; h[j + 1] > 0 && i < size; i++)
         next[i] /= h[j + 1];
     for (int k = 0; k <= j + 1; k++)
         h[k] *= exp(own - *exponent);
-    monodromy->field->work += 3.0 * size * (j + 2);
+    monodromy->field->work += 1.2 * size * (j + 6);
     return isfinite(h[j + 1]);
 }
 
@@ -132,7 +131,7 @@ static bool ritz_values(eco_arnoldi *self, eco_monodromy *monodromy, int steps)
 }
 
 /* Keeps the leading values that have converged, and tells whether they suffice. `one` is 1 in their unit. */
-static bool keep_converged(eco_arnoldi *self, int steps, int wanted, double one)
+static bool keep_converged(eco_arnoldi *self, int steps, int wanted, double one, double faintest)
 {
     const double top = cabs(self->values[0]), size = fmax(top, one);
     self->count = 0;
@@ -144,7 +143,7 @@ static bool keep_converged(eco_arnoldi *self, int steps, int wanted, double one)
         self->floor = modulus;
         if ((faint || enough) && modulus < NEAR_CIRCLE * one)
             return true;
-        if (!(error <= CONVERGED * (self->count == 0 ? fmax(top, FAINT * one) : size)))
+        if (!(error <= CONVERGED * (self->count == 0 ? fmax(top, faintest) : fmax(one, FAINT * top))))
             return false;
         self->count++;
     }
@@ -182,7 +181,14 @@ bool eco_arnoldi_run(eco_arnoldi *self, eco_monodromy *monodromy, int wanted, in
             continue;
         if (!ritz_values(self, monodromy, j + 1))
             return false;
-        if (keep_converged(self, j + 1, wanted, exp(fmin(-exponent, LARGEST_EXPONENT))) || last) {
+        /* An invader's multiplier gives its rate, however small it is. */
+        const double one = exp(fmin(-exponent, LARGEST_EXPONENT)),
+                     faintest = monodromy->deflates ? FAINT * one : 0;
+        if (keep_converged(self, j + 1, wanted, one, faintest) || last) {
+            if (self->count > 0 && cabs(self->values[0]) < FAINT * faintest) {
+                self->values[0] = 0;
+                self->count = 1;
+            }
             *steps = tries == 0 ? j : j + 3;
             break;
         }

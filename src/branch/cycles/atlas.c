@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-/* The limit at an end is extrapolated, and so matches its point only to this part of the swing. */
-static const double LIMIT_LIKENESS = 0.05;
-
 void eco_atlas_note(eco_atlas *atlas, const char *format, ...)
 {
     eco_cycles *result = atlas->result;
@@ -22,20 +19,22 @@ bool eco_atlas_add(eco_atlas *atlas, eco_trace *trace)
     eco_pool *pool = atlas->result->pool;
     if (!eco_pool_adopt(pool, trace->pool))
         return false;
+    for (int k = 0; k < trace->branch.orbit_count; k++)
+        trace->branch.orbits[k].branch = atlas->trace_count;
     eco_trace *kept = ECO_COPY(pool, eco_trace, trace, 1);
     return kept && ECO_PUSH(pool, atlas->traces, atlas->trace_count, kept);
 }
 
-int eco_atlas_find(const eco_atlas *atlas, const eco_orbit *orbit, double tolerance)
+const eco_orbit *eco_atlas_find(const eco_atlas *atlas, const eco_orbit *orbit, double tolerance)
 {
     for (int t = 0; t < atlas->trace_count; t++) {
         const eco_cycle_branch *branch = &atlas->traces[t]->branch;
         for (int k = 0; k < branch->orbit_count; k++)
             if (branch->orbits[k].value == orbit->value && branch->orbits[k].intervals > 0 &&
                 eco_orbits_alike(atlas->plan.model, &branch->orbits[k], orbit, tolerance))
-                return t;
+                return &branch->orbits[k];
     }
-    return -1;
+    return NULL;
 }
 
 static bool rests_at(const eco_model *model, const eco_orbit *limit, const eco_orbit *last,
@@ -85,7 +84,7 @@ static void join_cycle(eco_atlas *atlas, eco_cycle_end *end, eco_beyond *beyond,
             const eco_orbit *orbit = &junction->point.orbit;
             if (junction->point.kind == (halves ? ECO_CYCLE_DOUBLING : ECO_CYCLE_TRANSCRITICAL) &&
                 fabs(orbit->value - limit->value) <= nearest &&
-                eco_orbits_alike(atlas->plan.model, orbit, &single, LIMIT_LIKENESS)) {
+                eco_orbits_alike(atlas->plan.model, orbit, &single, ECO_SAME_LIMIT)) {
                 best = junction;
                 nearest = fabs(orbit->value - limit->value);
                 end->meets = t;
@@ -104,15 +103,34 @@ static void join_cycle(eco_atlas *atlas, eco_cycle_end *end, eco_beyond *beyond,
 static void join_crossing(eco_atlas *atlas, int trace, eco_junction *junction)
 {
     const eco_orbit *orbit = &junction->point.orbit;
+    const double near = 1e-4 * eco_plan_resolution(&atlas->plan, orbit->value);
+    for (int t = 0; t < atlas->trace_count; t++) {
+        const eco_cycle_branch *branch = &atlas->traces[t]->branch;
+        if (branch->ends[1].kind == ECO_CYCLES_FAMILY && fabs(branch->orbits->value - orbit->value) < near)
+            junction->taken = true;
+    }
     for (int t = 0; t < trace; t++)
         for (int j = 0; j < atlas->traces[t]->junction_count; j++) {
             eco_junction *other = &atlas->traces[t]->junctions[j];
             if (other->point.kind == ECO_CYCLE_BRANCH_POINT &&
-                fabs(other->point.orbit.value - orbit->value) <
-                    1e-4 * eco_plan_resolution(&atlas->plan, orbit->value) &&
-                eco_orbits_alike(atlas->plan.model, &other->point.orbit, orbit, LIMIT_LIKENESS))
+                fabs(other->point.orbit.value - orbit->value) < near &&
+                eco_orbits_alike(atlas->plan.model, &other->point.orbit, orbit, ECO_SAME_LIMIT))
                 other->taken = junction->taken = true;
         }
+}
+
+int eco_atlas_level(const eco_atlas *atlas, int trace)
+{
+    int level = 0;
+    while (trace >= 0 && level <= atlas->trace_count) {
+        const eco_cycle_end *ends = atlas->traces[trace]->branch.ends;
+        const int side = ends[0].kind == ECO_CYCLES_HALVING ? 0 : 1;
+        if (ends[side].kind != ECO_CYCLES_HALVING)
+            break;
+        trace = ends[side].meets;
+        level++;
+    }
+    return level;
 }
 
 void eco_atlas_join(eco_atlas *atlas)

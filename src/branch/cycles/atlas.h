@@ -10,8 +10,8 @@ typedef struct {
     eco_cycle_plan plan;
     eco_trace **traces;
     int trace_count;
-    int expanded;     /* the traces before this one have given their seeds */
-    bool *hopf_taken; /* for each of the bifurcations' points */
+    int ends_seeded, junctions_seeded; /* by the traces before these */
+    bool *hopf_taken;                  /* for each of the bifurcations' points */
     double budget, work;
     bool exhausted; /* something was left out for lack of budget */
 } eco_atlas;
@@ -26,11 +26,23 @@ eco_status eco_atlas_simulate(eco_atlas *atlas, const double *values, int count,
 /* Takes over the trace's pool. */
 bool eco_atlas_add(eco_atlas *atlas, eco_trace *trace);
 
-/* The first trace with an orbit like this one at the same value, or -1. */
-int eco_atlas_find(const eco_atlas *atlas, const eco_orbit *orbit, double tolerance);
+/* The first known orbit like this one at the same value, whose `branch` is its trace; or NULL. */
+const eco_orbit *eco_atlas_find(const eco_atlas *atlas, const eco_orbit *orbit, double tolerance);
+
+/* How many period doublings lie behind a trace. */
+int eco_atlas_level(const eco_atlas *atlas, int trace);
 
 /* Matches the ends that are limits with the Hopf points and junctions at which they lie. */
 void eco_atlas_join(eco_atlas *atlas);
+
+/* Whether the branch goes on past this end, unfollowed. */
+static inline bool eco_end_is_open(const eco_cycle_end *end)
+{
+    return end->kind == ECO_CYCLES_FAILED || end->kind == ECO_CYCLES_BUDGET;
+}
+
+/* Makes one branch of traces that overlap. Each trace's orbits are then those of its owner. */
+void eco_atlas_splice(eco_atlas *atlas, int *owners);
 
 /* Fills the result from the traces. */
 eco_status eco_atlas_summarise(eco_atlas *atlas, eco_error *error);

@@ -53,7 +53,7 @@ static eco_status try_face(survey *self, const double *state, double *start, eco
         self->plan.typical[i] = state[i] != 0 ? fabs(state[i]) : 1;
     eco_start_near(&self->plan, state, start);
     eco_recurrences runs;
-    ECO_TRY(eco_recurrences_find(&runs, self->scratch, &self->plan, self->solver, 0, start, error));
+    ECO_TRY(eco_recurrences_find(&runs, self->scratch, &self->plan, self->solver, 0, start, true, error));
     self->work += runs.work;
     eco_tracer *tracer = NULL;
     for (int g = 0; g < runs.count && !tracer; g++) {

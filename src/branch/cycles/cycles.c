@@ -145,6 +145,7 @@ static eco_status search(eco_cycles *result, const eco_cycles_options *options, 
     ECO_TRY(eco_field_prepare(&plan->tapes, pool, model, result->parameter, error));
 
     ECO_TRY(eco_atlas_from_hopf(&atlas, (options->simulate ? HOPF_SHARE : 1) * atlas.budget, error));
+    atlas.budget = fmax(atlas.budget, atlas.work + (1 - HOPF_SHARE) * atlas.budget);
     if (options->simulate)
         ECO_TRY(eco_atlas_simulate(&atlas, trials, trial_count, error));
     eco_progress(context, "cycles", 1);

@@ -12,7 +12,7 @@ static const double SMALL_GAP = 0.06, AGREEMENT = 0.05, APPROACH = 0.6;
 static const double LEAST_AMPLITUDE = 2e-6, LEAST_ASYMMETRY = 3e-5;
 /* The parameter has settled if it moves by this part of its resolution while the period grows by PERIOD_RISE;
  * or by NEARLY_SETTLED, once the period is LONG_PERIOD times its shortest. */
-static const double SETTLED = 1e-7, NEARLY_SETTLED = 1e-4, PERIOD_RISE = 1.25, LONG_PERIOD = 20;
+static const double SETTLED = 1e-6, NEARLY_SETTLED = 1e-4, PERIOD_RISE = 1.25, LONG_PERIOD = 20;
 static const double DEFAULT_PERIOD_FACTOR = 1000;
 /* A population vanishes once its peak's logarithm has fallen so far, and the parameter has settled to this.
  */
@@ -232,27 +232,33 @@ static bool meets_face(eco_leg *leg)
     return false;
 }
 
-/* A canard's parameter settles too, but its extremes do not. */
+/* How far the parameter moved while the period last rose by PERIOD_RISE; infinite if the extremes moved too,
+ * as a canard's do. */
+static double recent_spread(const eco_leg *leg)
+{
+    const eco_orbit *last = &leg->records[leg->record_count - 1].orbit;
+    double spread = 0;
+    for (int k = leg->record_count - 1; k >= 0; k--) {
+        eco_orbit earlier = leg->records[k].orbit;
+        spread = fmax(spread, fabs(earlier.value - last->value));
+        if (earlier.period * PERIOD_RISE > last->period)
+            continue;
+        earlier.period = last->period;
+        return eco_orbits_alike(leg->tracer->plan->model, last, &earlier, 1e-2) ? spread : INFINITY;
+    }
+    return INFINITY;
+}
+
 static bool period_diverges(eco_leg *leg)
 {
     const eco_cycle_plan *plan = leg->tracer->plan;
     const eco_orbit *last = &leg->records[leg->record_count - 1].orbit;
     leg->shortest_period = fmin(leg->shortest_period, last->period);
-    double spread = 0;
-    int k = leg->record_count - 1;
-    for (; k >= 0 && leg->records[k].orbit.period * PERIOD_RISE > last->period; k--)
-        spread = fmax(spread, fabs(leg->records[k].orbit.value - last->value));
-    bool settled = false;
-    if (k >= 0) {
-        eco_orbit earlier = leg->records[k].orbit;
-        spread = fmax(spread, fabs(earlier.value - last->value));
-        earlier.period = last->period;
-        const double share = spread / eco_plan_resolution(plan, last->value);
-        const bool long_enough =
-            last->period > LONG_PERIOD * leg->shortest_period && share < NEARLY_SETTLED &&
-            !eco_plan_marks_between(plan, last->value - 10 * spread, last->value + 10 * spread);
-        settled = (share < SETTLED || long_enough) && eco_orbits_alike(plan->model, last, &earlier, 1e-2);
-    }
+    const double spread = recent_spread(leg), share = spread / eco_plan_resolution(plan, last->value);
+    const bool long_enough =
+        last->period > LONG_PERIOD * leg->shortest_period && share < NEARLY_SETTLED &&
+        !eco_plan_marks_between(plan, last->value - 10 * spread, last->value + 10 * spread);
+    const bool settled = share < SETTLED || long_enough;
     const double longest = plan->options.max_period > 0 ? plan->options.max_period
                                                         : DEFAULT_PERIOD_FACTOR * leg->shortest_period;
     const bool rising = leg->tracer->path->to.tangent[eco_period_index(&leg->tracer->mesh)] > 0;
@@ -261,6 +267,13 @@ static bool period_diverges(eco_leg *leg)
     end_with(leg, ECO_CYCLES_PERIOD, -1);
     leg->end.settled = settled;
     return true;
+}
+
+void eco_leg_last_word(eco_leg *leg)
+{
+    const double value = leg->records[leg->record_count - 1].orbit.value;
+    if (recent_spread(leg) < NEARLY_SETTLED * eco_plan_resolution(leg->tracer->plan, value))
+        leg->end = (eco_cycle_end){ECO_CYCLES_PERIOD, -1, -1, true};
 }
 
 static bool leaves_numbers(eco_leg *leg)

@@ -7,10 +7,14 @@
 
 /* A step in which a multiplier near the unit circle moves farther is taken again, down to this length. */
 static const double MAX_MOVE = 0.6, CAREFUL_STEP = 1e-3;
+/* In the logarithm of the modulus. */
+static const double FAR_FROM_CIRCLE = 10;
 /* A crossing is located when the logarithm of the modulus is this small. */
 static const double LOCATED = 2e-9;
 /* The parameter's share of the tangent is noise below this, as in a canard explosion. */
 static const double VERTICAL = 1e-6;
+/* Beside a multiplier so great, those near the unit circle are lost in its error. */
+static const double SWAMPING = 1e8;
 
 bool eco_leg_record(eco_leg *leg, const eco_path_point *point, const eco_multipliers *multipliers, bool shown)
 {
@@ -59,7 +63,7 @@ bool eco_leg_hasty(const eco_leg *leg)
     const double taken = leg->tracer->path->taken;
     const double complex *a = leg->before, *b = now->within;
     const int na = leg->before_count, nb = now->within_count;
-    if (eco_multipliers_margin(now) > 0.01 || na == 0)
+    if (eco_multipliers_margin(now) > 0.01 || na == 0 || cabs(a[0]) > SWAMPING)
         return false;
     const bool both = parity(a, na, 1) != parity(b, nb, 1) && parity(a, na, -1) != parity(b, nb, -1);
     return both ? taken > CAREFUL_STEP / 100
@@ -83,9 +87,13 @@ void eco_leg_pace(eco_leg *leg)
 {
     const eco_multipliers *now = &leg->tracer->multipliers;
     const int unstable = eco_count_beyond(now->within, now->within_count, 0);
-    for (int k = unstable > 0 ? unstable - 1 : 0; k <= unstable; k++)
-        pace_by(leg->tracer->path, log_modulus(leg->before, leg->before_count, k),
-                log_modulus(now->within, now->within_count, k));
+    double nearest = INFINITY;
+    for (int k = unstable > 0 ? unstable - 1 : 0; k <= unstable; k++) {
+        const double level = log_modulus(now->within, now->within_count, k);
+        pace_by(leg->tracer->path, log_modulus(leg->before, leg->before_count, k), level);
+        nearest = fmin(nearest, fabs(level));
+    }
+    leg->tracer->path->settings.max_turn = nearest > FAR_FROM_CIRCLE ? ECO_BOLD_TURN : ECO_CAREFUL_TURN;
     for (int i = 0; i < leg->tracer->mesh.state_count; i++)
         pace_by(leg->tracer->path, leg->invasion_before[i], now->invasion[i]);
 }
@@ -135,8 +143,9 @@ static eco_cycle_point_kind classify(const eco_tracer *tracer, double complex cr
         return ECO_CYCLE_DOUBLING;
     if (invader >= 0)
         return ECO_CYCLE_TRANSCRITICAL;
-    const double around = fmax(fabs(value_slope(tracer, &path->from)), fabs(value_slope(tracer, &path->to)));
-    const bool level = fabs(value_slope(tracer, &path->found)) < fmax(VERTICAL, 1e-2 * around);
+    /* The turn itself may fall just outside the step. */
+    const double a = fabs(value_slope(tracer, &path->from)), b = fabs(value_slope(tracer, &path->to));
+    const bool level = fmin(a, b) < fmax(VERTICAL, 1e-2 * fmax(a, b));
     return level || turns(tracer) ? ECO_CYCLE_FOLD : ECO_CYCLE_BRANCH_POINT;
 }
 
@@ -186,6 +195,11 @@ static int locate(eco_leg *leg, crossing sought, double before, double now)
 static bool find_crossings(eco_leg *leg)
 {
     const eco_multipliers *now = &leg->tracer->multipliers;
+    if (now->within_count > 0 && cabs(now->within[0]) > SWAMPING && leg->most_unstable > 0) {
+        leg->least_unstable = 1;
+        leg->most_unstable = INT32_MAX;
+        return false;
+    }
     const double margin = eco_multipliers_margin(now);
     const int least = eco_count_beyond(now->within, now->within_count, margin);
     const int most = now->floor < 1 ? eco_count_beyond(now->within, now->within_count, -margin) : INT32_MAX;
@@ -213,6 +227,31 @@ static void find_invasions(eco_leg *leg)
     }
 }
 
+/* An orbit that is shown gets a finer mesh of its own if it needs one. */
+static void record_mark(eco_leg *leg, const eco_path_point *point)
+{
+    eco_tracer *tracer = leg->tracer;
+    const eco_cycle_plan *plan = tracer->plan;
+    probe(leg, point, ECO_MORE_MULTIPLIERS);
+    const double top = leg->probe.within_count > 0 ? cabs(leg->probe.within[0]) : 0;
+    if (!eco_leg_record(leg, point, &leg->probe, true) || isinf(leg->probe.error) ||
+        leg->probe.error <= plan->options.tolerance * fmax(1, top))
+        return;
+    eco_orbit *orbit = &leg->records[leg->record_count - 1].orbit;
+    eco_tracer *finer = eco_tracer_create(plan, &(eco_loop){tracer->mesh, point->x});
+    if (!finer)
+        return;
+    finer->aim = tracer->aim;
+    if (eco_tracer_hold(finer) && finer->multipliers.error < orbit->error) {
+        const eco_orbit better =
+            eco_tracer_orbit(finer, finer->path->to.x, &finer->multipliers, true, leg->trace->pool);
+        if (better.profile && eco_orbits_alike(plan->model, orbit, &better, ECO_SAME_ORBIT))
+            *orbit = better;
+    }
+    tracer->field.work += finer->field.work;
+    eco_tracer_free(finer);
+}
+
 /* Those strictly between the values `start` and `end`, which the fractions lo and hi have. */
 static void find_marks(eco_leg *leg, double lo, double hi, double start, double end)
 {
@@ -224,8 +263,7 @@ static void find_marks(eco_leg *leg, double lo, double hi, double start, double 
             continue;
         /* A mere estimate, as at a singular point, is judged like any orbit: by its trivial multiplier. */
         eco_path_cross(path, eco_value_index(&leg->tracer->mesh), mark, lo, hi);
-        probe(leg, &path->found, ECO_MORE_MULTIPLIERS);
-        eco_leg_record(leg, &path->found, &leg->probe, true);
+        record_mark(leg, &path->found);
     }
 }
 
@@ -263,8 +301,9 @@ static void pass_turn(eco_leg *leg)
     for (int i = 0; i < leg->probe.within_count && i < now->within_count && i < leg->before_count; i++)
         if (cabs(leg->probe.within[i] - 1) < 1e-3 && blur < 1e-3 && cabs(now->within[i] - 1) > blur &&
             cabs(leg->before[i] - 1) > blur) {
-            add_junction(leg,
-                         (eco_cycle_point){.kind = ECO_CYCLE_BRANCH_POINT, .invader = -1, .located = true});
+            add_junction(
+                leg, (eco_cycle_point){
+                         .kind = ECO_CYCLE_BRANCH_POINT, .invader = -1, .switches = true, .located = true});
             return;
         }
 }
@@ -287,8 +326,8 @@ void eco_leg_events(eco_leg *leg)
         find_marks(leg, 0, 1, path->from.x[value], path->to.x[value]);
     }
     separate_specials(leg, first);
-    const bool shown = eco_plan_is_mark(tracer->plan, path->to.x[value]) && path->end != ECO_PATH_CLOSED;
-    if (shown)
-        probe(leg, &path->to, ECO_MORE_MULTIPLIERS);
-    eco_leg_record(leg, &path->to, shown ? &leg->probe : &tracer->multipliers, shown);
+    if (eco_plan_is_mark(tracer->plan, path->to.x[value]) && path->end != ECO_PATH_CLOSED)
+        record_mark(leg, &path->to);
+    else
+        eco_leg_record(leg, &path->to, &tracer->multipliers, false);
 }

@@ -124,7 +124,9 @@ static void gather(eco_field *field, const eco_mesh *mesh, const double *x, doub
         const double u = eco_stencil_sum(stencil, stencil->value, x, slot);
         if (source < n)
             field->shifts[source] = u < ECO_DEEPEST_LOGARITHM ? ECO_DEEPEST_LOGARITHM - u : 0;
-        field->naturals[source] = mesh->logarithmic[slot] ? exp(u + field->shifts[lag.state]) : u;
+        const double raised = u + field->shifts[lag.state]; /* a lag that is no longer tiny stays as it is */
+        field->naturals[source] =
+            mesh->logarithmic[slot] ? exp(raised < ECO_DEEPEST_LOGARITHM / 2 ? raised : u) : u;
         if (slopes)
             field->slopes[source] = eco_stencil_sum(stencil, stencil->slope, x, slot);
     }

@@ -5,6 +5,7 @@
 
 /* The other multipliers are taken to err by at most so many times the trivial one, and by at least this. */
 static const double ERROR_FACTOR = 10, LEAST_MARGIN = 1e-8;
+static const double TINIEST_DAMPED = 1e-12;
 
 eco_floquet eco_floquet_create(eco_pool *pool, eco_field *field)
 {
@@ -75,6 +76,8 @@ static bool run_within(eco_floquet *self, const eco_mesh *mesh, const double *x,
         !merge(self, result) ||
         !eco_pool_reserve(self->pool, &result->within, (size_t)result->count + 1, sizeof *result->within))
         return false;
+    for (int i = 0; self->monodromy.damped && i < result->count; i++)
+        result->all[i] = cabs(result->all[i]) < TINIEST_DAMPED ? 0 : result->all[i];
     memcpy(result->within, result->all, (size_t)result->count * sizeof *result->all);
     result->within_count = result->count;
     result->error = fabs(eco_monodromy_trivial(&self->monodromy) - 1);
@@ -105,6 +108,7 @@ void eco_floquet_run(eco_floquet *self, const eco_mesh *mesh, const double *x, c
 {
     result->count = result->within_count = 0;
     result->floor = 0;
+    self->monodromy.hasty = wanted < ECO_MORE_MULTIPLIERS;
     for (int i = 0; i < mesh->state_count; i++) {
         result->groups[i] = -1;
         result->invasion[i] = NAN;

@@ -6,6 +6,9 @@
 #include "branch/cycles/arnoldi.h"
 #include "ecolag/roots.h"
 
+/* How many multipliers to find along a branch, and for an orbit that is shown. */
+enum { ECO_FEW_MULTIPLIERS = 2, ECO_MORE_MULTIPLIERS = 6 };
+
 typedef struct {
     double complex *within; /* in the face, without the trivial one; by falling modulus */
     double complex *all;    /* with those that leave it */

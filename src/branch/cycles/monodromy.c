@@ -14,79 +14,12 @@ static const double RADAU[ECO_NODES] = {0,
                                         0.90146491420117357,
                                         1};
 
-/* A piece's length times the fastest rate: the error of exp(z) is then below 1e-7. */
-static const double PIECE_REACH = 2.2;
-/* Beyond these, fast decay is left to the damping of Radau's method. */
-static const double MAX_PIECES = 1500, MAX_FACTOR_ENTRIES = 4e6, MAX_DIMENSION = 4e4;
 /* A perturbation is rescaled before it can overflow. */
-static const double SAFE_SIZE = 1e60;
+static const double SAFE_SIZE = 1e50;
 
 static bool reserve(eco_monodromy *self, double **array, size_t count)
 {
     return eco_pool_reserve(self->pool, array, count, sizeof(double));
-}
-
-static bool couples(const eco_monodromy *self, const eco_partial *partial)
-{
-    return self->slots[partial->row] >= 0 && self->slots[partial->column] >= 0;
-}
-
-/* The spectral radius of the coefficients' moduli at the last sample, by the power method. */
-static double fastest_rate(eco_monodromy *self)
-{
-    enum { SETTLE = 2, MEASURE = 4 };
-    const eco_field_tapes *tapes = self->field->tapes;
-    double *v = self->scratch, *w = v + self->n, product = 1;
-    for (int i = 0; i < self->n; i++)
-        v[i] = self->scales[i];
-    for (int round = 0; round < SETTLE + MEASURE; round++) {
-        memset(w, 0, (size_t)self->n * sizeof *w);
-        for (int e = 0; e < tapes->partial_count; e++)
-            if (couples(self, &tapes->partials[e]))
-                w[self->slots[tapes->partials[e].row]] +=
-                    fabs(self->field->partials[e]) * v[self->slots[tapes->partials[e].column]];
-        double growth = 0;
-        for (int i = 0; i < self->n; i++)
-            growth = fmax(growth, w[i] / self->scales[i]);
-        if (growth == 0)
-            return 0;
-        for (int i = 0; i < self->n; i++)
-            v[i] = w[i] / growth;
-        product *= round < SETTLE ? 1 : growth;
-    }
-    return sqrt(sqrt(product));
-}
-
-static bool cut_mesh(eco_monodromy *self, const eco_mesh *mesh, const double *x)
-{
-    if (!reserve(self, &self->scratch, 2 * (size_t)self->n + (size_t)mesh->intervals))
-        return false;
-    double *wanted = self->scratch + 2 * (ptrdiff_t)self->n, total = 0;
-    for (int j = 0; j < mesh->intervals; j++) {
-        const double h = mesh->times[j + 1] - mesh->times[j];
-        if (!eco_field_sample(self->field, mesh, x, mesh->times[j] + h / 2, true))
-            return false;
-        wanted[j] = h * self->field->period * fastest_rate(self) / PIECE_REACH;
-        total += wanted[j];
-    }
-    const double order = (double)ECO_DEGREE * self->n;
-    const double most = fmin(MAX_PIECES, fmin(MAX_FACTOR_ENTRIES / (order * order),
-                                              MAX_DIMENSION / (order * (self->reach + 1e-3))));
-    const size_t room = (size_t)most + (size_t)mesh->intervals + 2;
-    if (!isfinite(total) || order * self->reach * mesh->intervals > 10 * MAX_DIMENSION ||
-        !reserve(self, &self->times, room) || !eco_pool_reserve(self->pool, &self->stiff, room, sizeof(bool)))
-        return false;
-    self->resolved = total <= most;
-    self->pieces = 0;
-    for (int j = 0; j < mesh->intervals; j++) {
-        const int cuts = 1 + (int)(self->resolved ? wanted[j] : wanted[j] * most / total);
-        for (int c = 0; c < cuts; c++) {
-            self->stiff[self->pieces] = wanted[j] > 3;
-            self->times[self->pieces++] = mesh->times[j] + (mesh->times[j + 1] - mesh->times[j]) * c / cuts;
-        }
-    }
-    self->times[self->pieces] = 1;
-    return true;
 }
 
 /* The piece that holds t, counted from the start of the period and so negative in the past. */
@@ -127,7 +60,7 @@ static bool add_point(eco_monodromy *self, int piece, int c, double t, double *m
             matrix[(c * n + i) * order + (k - 1) * n + i] = self->slopes[c][k];
     for (int e = 0; e < field->tapes->partial_count; e++) {
         const eco_partial *partial = &field->tapes->partials[e];
-        if (!couples(self, partial))
+        if (!eco_monodromy_couples(self, partial))
             continue;
         const int row = self->slots[partial->row], column = self->slots[partial->column];
         const double size = h * field->partials[e] * self->scales[column] / self->scales[row];
@@ -199,7 +132,7 @@ static bool choose_states(eco_monodromy *self, const eco_mesh *mesh, const bool 
     self->deflates = scales != NULL;
     self->reach = 0;
     for (int e = 0; e < tapes->partial_count; e++)
-        if (couples(self, &tapes->partials[e]))
+        if (eco_monodromy_couples(self, &tapes->partials[e]))
             self->reach = fmax(self->reach, self->field->delays[tapes->partials[e].delay]);
     self->basis = eco_basis_make(RADAU);
     for (int c = 0; c < ECO_DEGREE; c++) {
@@ -214,7 +147,7 @@ bool eco_monodromy_build(eco_monodromy *self, eco_field *field, const eco_mesh *
 {
     self->field = field;
     if (!eco_field_set(field, mesh, x) || !choose_states(self, mesh, members, scales) ||
-        !cut_mesh(self, mesh, x))
+        !eco_monodromy_cut(self, mesh, x))
         return false;
     const int order = ECO_DEGREE * self->n, period = self->pieces * order;
     const size_t pieces = (size_t)self->pieces;
@@ -277,8 +210,8 @@ static window window_at(const eco_monodromy *self, int piece)
 
 static double share_of_velocity(window part)
 {
-    return eco_dot(part.count, part.values, part.velocity) /
-           eco_dot(part.count, part.velocity, part.velocity);
+    return eco_long_dot(part.count, part.values, part.velocity) /
+           eco_long_dot(part.count, part.velocity, part.velocity);
 }
 
 /* Projecting often, and not once at the end, keeps the long passages near a saddle from swamping the rest. */
@@ -291,10 +224,9 @@ double eco_monodromy_apply(eco_monodromy *self, const double *in, double *out)
         if (self->windows[piece] == INT_MAX)
             continue;
         const window part = window_at(self, piece);
-        const double share = self->deflates ? share_of_velocity(part) : 0;
-        for (int i = 0; self->deflates && i < part.count; i++)
-            part.values[i] -= share * part.velocity[i];
-        const double size = eco_norm_max(part.count, part.values);
+        if (self->deflates)
+            eco_long_add(part.count, -share_of_velocity(part), part.velocity, part.values);
+        const double size = sqrt(eco_long_dot(part.count, part.values, part.values));
         if (size > SAFE_SIZE || (size < 1 / SAFE_SIZE && size > 0)) {
             for (int i = 0; i < part.count; i++)
                 part.values[i] /= size;

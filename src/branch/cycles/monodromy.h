@@ -5,6 +5,7 @@
 #ifndef ECO_BRANCH_CYCLES_MONODROMY_H
 #define ECO_BRANCH_CYCLES_MONODROMY_H
 
+#include "base/linear.h"
 #include "branch/cycles/field.h"
 
 typedef struct {
@@ -21,21 +22,32 @@ typedef struct {
     int n, pieces;
     int dimension; /* of a perturbation */
     bool deflates; /* the orbit's own velocity is projected out as it goes */
-    bool resolved; /* false if the pieces are longer than the fastest rate asks for */
+    bool hasty;    /* the client's: the tiniest multipliers do not matter */
+    bool damped;   /* some decay is left to the method, so the tiniest multipliers are not known */
     double reach;  /* the longest delay, in periods */
     int *slots;    /* of each state among the n, or -1 */
     double *scales, *times, *factors, *velocity, *values, *scratch;
     int *pivots, *term_starts;
     int *windows; /* after each piece: where the perturbation starts, if it is tidied there; else INT_MAX */
     bool *stiff;
+    double complex *spectra;
     eco_delayed_term *terms;
     int term_count;
 } eco_monodromy;
 
 /* For the states flagged in `members`: either those present, with the sizes of their coordinates in `scales`,
- * or absent ones, with NULL. False if a derivative is not finite, or memory ran out. */
+ * or absent ones, with NULL. False if a derivative is not finite, it would take too many pieces, or memory
+ * ran out. */
 bool eco_monodromy_build(eco_monodromy *self, eco_field *field, const eco_mesh *mesh, const double *x,
                          const bool *members, const double *scales);
+
+/* The part of building that chooses the pieces. */
+bool eco_monodromy_cut(eco_monodromy *self, const eco_mesh *mesh, const double *x);
+
+static inline bool eco_monodromy_couples(const eco_monodromy *self, const eco_partial *partial)
+{
+    return self->slots[partial->row] >= 0 && self->slots[partial->column] >= 0;
+}
 
 /* The perturbation one period on is `out` times the exponential of what it returns. */
 double eco_monodromy_apply(eco_monodromy *self, const double *in, double *out);

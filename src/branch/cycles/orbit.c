@@ -2,13 +2,13 @@
 #include "branch/cycles/tracer.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A profile has at least so many samples, and at least one for each node. */
 enum { PROFILE_SAMPLES = 200 };
 
-static void add_profile(eco_tracer *tracer, const double *x, eco_orbit *orbit, eco_pool *pool)
+static void add_profile(const eco_mesh *mesh, const double *x, eco_orbit *orbit, eco_pool *pool)
 {
-    const eco_mesh *mesh = &tracer->mesh;
     const int each = ECO_DEGREE + PROFILE_SAMPLES / mesh->intervals, count = each * mesh->intervals + 1;
     orbit->times = ECO_NEW(pool, double, count);
     orbit->profile = ECO_NEW(pool, double, (size_t)count *(size_t)mesh->state_count);
@@ -41,31 +41,44 @@ static void add_multipliers(const eco_multipliers *found, eco_orbit *orbit, eco_
     orbit->error = found->error;
 }
 
-eco_orbit eco_tracer_orbit(eco_tracer *tracer, const double *x, const eco_multipliers *multipliers,
-                           bool profile, eco_pool *pool)
+static eco_orbit outline(eco_pool *pool, const eco_mesh *mesh, const double *x)
 {
-    const eco_mesh *mesh = &tracer->mesh;
     const int n = mesh->state_count;
     eco_orbit orbit = {.value = x[eco_value_index(mesh)],
                        .period = exp(x[eco_period_index(mesh)]),
                        .min = ECO_NEW(pool, double, 3 * n),
-                       .stability = ECO_CRITICAL,
-                       .intervals = multipliers ? mesh->intervals : 0};
+                       .stability = ECO_CRITICAL};
     if (!orbit.min)
         return orbit;
     orbit.max = orbit.min + n;
     orbit.invasion = orbit.max + n;
-    eco_tracer_measure(tracer, x);
     for (int i = 0; i < mesh->n; i++) {
-        orbit.min[mesh->states[i]] = eco_mesh_natural(mesh, i, tracer->least[i]);
-        orbit.max[mesh->states[i]] = eco_mesh_natural(mesh, i, tracer->greatest[i]);
+        double least, greatest;
+        eco_mesh_extremes(mesh, x, i, &least, &greatest);
+        orbit.min[mesh->states[i]] = eco_mesh_natural(mesh, i, least);
+        orbit.max[mesh->states[i]] = eco_mesh_natural(mesh, i, greatest);
     }
     for (int i = 0; i < n; i++)
-        orbit.invasion[i] = multipliers ? multipliers->invasion[i] : NAN;
-    if (multipliers)
+        orbit.invasion[i] = NAN;
+    return orbit;
+}
+
+eco_orbit eco_loop_outline(eco_pool *pool, const eco_loop *loop)
+{
+    return outline(pool, &loop->mesh, loop->x);
+}
+
+eco_orbit eco_tracer_orbit(const eco_tracer *tracer, const double *x, const eco_multipliers *multipliers,
+                           bool profile, eco_pool *pool)
+{
+    eco_orbit orbit = outline(pool, &tracer->mesh, x);
+    if (orbit.min && multipliers) {
+        orbit.intervals = tracer->mesh.intervals;
+        memcpy(orbit.invasion, multipliers->invasion, (size_t)tracer->mesh.state_count * sizeof(double));
         add_multipliers(multipliers, &orbit, pool);
+    }
     if (profile)
-        add_profile(tracer, x, &orbit, pool);
+        add_profile(&tracer->mesh, x, &orbit, pool);
     return orbit;
 }
 

@@ -20,11 +20,14 @@ enum {
 static const double REPEATS = 2e-3, NEARLY = 0.25;
 /* A swing below this part of a state's size is rest; a population below this part of its peak is dying. */
 static const double AT_REST = 1e-5, DYING = 1e-5;
+/* A swing below this part of the size that still shrinks fast is taken to be dying away. */
+static const double FADING = 0.1;
 
 /* The last stretch. Populations that stay positive are held as logarithms. */
 typedef struct {
     const eco_cycle_plan *plan;
     int n, count;
+    bool patient;
     double *times, *values;
     bool *present, *logarithmic;
     double *least, *greatest, *swings, *peaks;
@@ -94,7 +97,8 @@ static bool take_stock(watch *self)
         self->least[i] = self->logarithmic[i] ? log(least) : least;
         self->greatest[i] = self->logarithmic[i] ? log(greatest) : greatest;
         self->swings[i] = swings ? self->greatest[i] - self->least[i] : 0;
-        moving = moving || swings;
+        const bool fades = greatest - least < FADING * size && greatest - least < 0.7 * (early - early_least);
+        moving = moving || (swings && (self->patient || !fades));
     }
     return moving;
 }
@@ -170,7 +174,9 @@ static eco_recurrence make_guess(const watch *self, eco_pool *pool, double value
         const int state = mesh->states[slot];
         const double jump = cubic(self, state, begin + period) - cubic(self, state, begin);
         mesh->logarithmic[slot] = self->logarithmic[state];
-        for (int node = 0; node < eco_mesh_nodes(mesh); node++) {
+        const bool faded = !self->logarithmic[state] &&
+                           fmax(-self->least[state], self->greatest[state]) < AT_REST * self->peaks[state];
+        for (int node = 0; !faded && node < eco_mesh_nodes(mesh); node++) {
             const double t = eco_node_time(mesh, node);
             x[node * mesh->n + slot] = cubic(self, state, begin + t * period) - t * jump;
         }
@@ -199,7 +205,7 @@ static void observe(watch *self, eco_recurrences *found, eco_pool *pool, eco_sol
 {
     const double step_work = 400.0 + 25.0 * self->plan->tapes.rates.instruction_count + 150.0 * self->n +
                              100.0 * self->plan->model->lag_count;
-    for (int stretch = 0; stretch < STRETCHES; stretch++) {
+    for (int stretch = 0; stretch < STRETCHES - !self->patient; stretch++) {
         found->work += step_work * (FIRST_STRETCH << stretch);
         if (!record_stretch(self, solver, FIRST_STRETCH << stretch) || !take_stock(self))
             return;
@@ -215,7 +221,8 @@ static void observe(watch *self, eco_recurrences *found, eco_pool *pool, eco_sol
 }
 
 eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const eco_cycle_plan *plan,
-                                eco_solver *solver, double value, const double *start, eco_error *error)
+                                eco_solver *solver, double value, const double *start, bool patient,
+                                eco_error *error)
 {
     const eco_model *model = plan->model;
     const int n = model->state_count;
@@ -223,6 +230,7 @@ eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const ec
     eco_pool *scratch = eco_pool_create();
     watch self = {.plan = plan,
                   .n = n,
+                  .patient = patient,
                   .times = ECO_NEW(scratch, double, room),
                   .values = ECO_NEW(scratch, double, room *(size_t)n),
                   .present = ECO_NEW(scratch, bool, n),
@@ -276,8 +284,13 @@ static bool is_cycle(eco_tracer *tracer, const eco_loop *guess)
     const eco_mesh *mesh = &tracer->mesh;
     bool moving = false;
     eco_tracer_measure(tracer, tracer->path->to.x);
-    for (int i = 0; i < mesh->n; i++)
-        moving = moving || tracer->greatest[i] - tracer->least[i] > AT_REST * tracer->scales[i];
+    const eco_orbit before = eco_loop_outline(tracer->pool, guess);
+    for (int i = 0; before.min && i < mesh->n; i++) {
+        const double swing =
+            eco_mesh_natural(mesh, i, tracer->greatest[i]) - eco_mesh_natural(mesh, i, tracer->least[i]);
+        moving = moving || (tracer->greatest[i] - tracer->least[i] > AT_REST * tracer->scales[i] &&
+                            swing > (before.max[mesh->states[i]] - before.min[mesh->states[i]]) / 20);
+    }
     for (int i = 0; i < mesh->state_count; i++) {
         double least = 0, greatest = 0;
         if (mesh->slots[i] < 0)

@@ -22,9 +22,11 @@ typedef struct {
 } eco_recurrences;
 
 /* From a constant history, or the model's own start if that is NULL; with the plan's parameter at `value`. A
- * run that fails gives no guess. The loops live in `pool`. */
+ * run that fails gives no guess. Unless `patient`, it is shorter, and is given up once it is
+ * plainly coming to rest. The loops live in `pool`. */
 eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const eco_cycle_plan *plan,
-                                eco_solver *solver, double value, const double *start, eco_error *error);
+                                eco_solver *solver, double value, const double *start, bool patient,
+                                eco_error *error);
 
 /* A start near an equilibrium, within its face and the ranges. */
 void eco_start_near(const eco_cycle_plan *plan, const double *state, double *start);

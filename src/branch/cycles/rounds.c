@@ -19,15 +19,13 @@ typedef struct {
     eco_pool *pool;
     job *jobs;
     int count, admitted;
+    double limit; /* of the atlas's work */
     eco_status status;
 } round_of_jobs;
 
 static bool is_whole(const eco_cycle_branch *branch)
 {
-    for (int side = 0; side < 2; side++)
-        if (branch->ends[side].kind == ECO_CYCLES_FAILED || branch->ends[side].kind == ECO_CYCLES_BUDGET)
-            return false;
-    return true;
+    return !eco_end_is_open(&branch->ends[0]) && !eco_end_is_open(&branch->ends[1]);
 }
 
 /* Whether a whole branch already holds every marked orbit of this one. */
@@ -38,8 +36,8 @@ static bool is_repeat(const eco_atlas *atlas, const eco_cycle_branch *branch)
         const eco_orbit *orbit = &branch->orbits[k];
         if (!eco_plan_is_mark(&atlas->plan, orbit->value) || orbit->intervals == 0)
             continue;
-        const int other = eco_atlas_find(atlas, orbit, ECO_SAME_ORBIT);
-        if (other < 0 || !is_whole(&atlas->traces[other]->branch))
+        const eco_orbit *other = eco_atlas_find(atlas, orbit, ECO_SAME_ORBIT);
+        if (!other || !is_whole(&atlas->traces[other->branch]->branch))
             return false;
         known++;
     }
@@ -52,11 +50,11 @@ static void explain_no_start(eco_atlas *atlas, const job *failed)
                                          [ECO_SEED_DOUBLING] = "The cycles born at the period doubling",
                                          [ECO_SEED_INVASION] = "The cycles that leave the face",
                                          [ECO_SEED_CROSSING] = "The cycles that branch off",
-                                         [ECO_SEED_ORBIT] = "The cycles through the orbit"};
+                                         [ECO_SEED_ORBIT] = "The cycles that another branch leads to"};
     const eco_model *model = atlas->plan.model;
     const eco_cycle_end *why = &failed->trace.branch.ends[0];
-    const char *birth = births[failed->seed.kind],
-               *name = model->parameters[atlas->result->parameter].id.name;
+    const char *birth = failed->taken ? births[failed->seed.kind] : "The cycles found by simulation";
+    const char *name = model->parameters[atlas->result->parameter].id.name;
     const eco_digits value = eco_rounded(failed->value, 7);
     if (why->kind == ECO_CYCLES_OUTSIDE)
         eco_atlas_note(atlas, "%s at %s = %s take %s out of its range, and are skipped.", birth, name,
@@ -67,11 +65,17 @@ static void explain_no_start(eco_atlas *atlas, const job *failed)
     }
 }
 
+static bool is_open(const round_of_jobs *round, const job *next)
+{
+    return round->status == ECO_OK && !(next->taken && *next->taken);
+}
+
 static void admit(round_of_jobs *round, job *next)
 {
     eco_atlas *atlas = round->atlas;
     eco_trace *trace = &next->trace;
-    const bool wanted = round->status == ECO_OK && !(next->taken && *next->taken);
+    const bool wanted = is_open(round, next) && atlas->work < round->limit;
+    atlas->exhausted = atlas->exhausted || (is_open(round, next) && !wanted);
     if (wanted) {
         round->status = trace->status;
         atlas->work += trace->work;
@@ -94,18 +98,18 @@ static void admit(round_of_jobs *round, job *next)
         round->status = ECO_NO_MEMORY;
 }
 
-static void run_round(round_of_jobs *round, double allowance)
+static void run_round(round_of_jobs *round)
 {
     const eco_cycle_plan *plan = &round->atlas->plan;
     const int threads = (int)fmin(round->count, eco_thread_count(plan->context));
-    /* Most branches join two seeds. */
-    const double each = allowance / ceil(round->count / 2.0);
+    /* Most branches join two seeds, and few need their whole share. */
+    const double each = (round->limit - round->atlas->work) / sqrt(ceil(round->count / 2.0));
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
     for (int i = 0; i < round->count; i++) {
         job *mine = &round->jobs[i];
         bool wanted;
 #pragma omp critical(eco_cycle_round)
-        wanted = round->status == ECO_OK && !(mine->taken && *mine->taken);
+        wanted = is_open(round, mine) && round->atlas->work < round->limit;
         if (wanted)
             eco_trace_run(&mine->trace, plan, &mine->seed, each);
 #pragma omp critical(eco_cycle_round)
@@ -127,8 +131,7 @@ static void seed_junction(round_of_jobs *round, int parent, eco_junction *juncti
 {
     eco_atlas *atlas = round->atlas;
     const eco_cycle_point *point = &junction->point;
-    eco_seed seed = {
-        .loop = &junction->loop, .invader = point->invader, .level = atlas->traces[parent]->level};
+    eco_seed seed = {.loop = &junction->loop, .invader = point->invader};
     if (junction->taken || !point->located)
         return;
     if (point->kind == ECO_CYCLE_TRANSCRITICAL) {
@@ -136,9 +139,9 @@ static void seed_junction(round_of_jobs *round, int parent, eco_junction *juncti
     } else if (point->kind == ECO_CYCLE_BRANCH_POINT) {
         seed.kind = ECO_SEED_CROSSING;
     } else if (point->kind == ECO_CYCLE_DOUBLING && point->invader < 0 &&
-               seed.level < atlas->plan.options.doublings) {
+               eco_atlas_level(atlas, parent) < atlas->plan.options.doublings) {
         seed.kind = ECO_SEED_DOUBLING;
-        seed.level++;
+
     } else {
         return;
     }
@@ -146,37 +149,38 @@ static void seed_junction(round_of_jobs *round, int parent, eco_junction *juncti
             (job){.seed = seed, .taken = &junction->taken, .parent = parent, .value = point->orbit.value});
 }
 
-static void seed_from(round_of_jobs *round, int parent)
+static void seed_beyond(round_of_jobs *round, eco_beyond *beyond)
 {
-    eco_trace *trace = round->atlas->traces[parent];
-    for (int side = 0; side < 2; side++) {
-        eco_beyond *beyond = &trace->beyond[side];
-        const int fewer = trace->branch.ends[side].kind == ECO_CYCLES_HALVING && trace->level > 0;
-        if (!beyond->joined && beyond->loop.x)
-            add_job(
-                round,
-                (job){.seed = {.kind = ECO_SEED_ORBIT, .loop = &beyond->loop, .level = trace->level - fewer},
-                      .taken = &beyond->joined,
-                      .value = beyond->loop.x[eco_value_index(&beyond->loop.mesh)]});
+    if (!beyond->joined && beyond->loop.x)
+        add_job(round, (job){.seed = {.kind = ECO_SEED_ORBIT, .loop = &beyond->loop},
+                             .taken = &beyond->joined,
+                             .value = beyond->loop.x[eco_value_index(&beyond->loop.mesh)]});
+}
+
+/* Ancestors come before descendants, so that doublings are counted from the first. */
+static void seed_next(round_of_jobs *round)
+{
+    eco_atlas *atlas = round->atlas;
+    for (; atlas->ends_seeded < atlas->trace_count; atlas->ends_seeded++)
+        for (int side = 0; side < 2; side++)
+            seed_beyond(round, &atlas->traces[atlas->ends_seeded]->beyond[side]);
+    if (round->count > 0)
+        return;
+    for (; atlas->junctions_seeded < atlas->trace_count; atlas->junctions_seeded++) {
+        eco_trace *trace = atlas->traces[atlas->junctions_seeded];
+        for (int j = 0; j < trace->junction_count; j++)
+            seed_junction(round, atlas->junctions_seeded, &trace->junctions[j]);
     }
-    for (int j = 0; j < trace->junction_count; j++)
-        seed_junction(round, parent, &trace->junctions[j]);
 }
 
 /* Runs the jobs that the round holds, and then their descendants. */
 static eco_status run_rounds(round_of_jobs *round, double allowance, eco_error *error)
 {
-    eco_atlas *atlas = round->atlas;
-    const double limit = atlas->work + allowance;
+    round->limit = round->atlas->work + allowance;
     while (round->count > 0 && round->status == ECO_OK && !eco_pool_failed(round->pool)) {
-        if (atlas->work >= limit) {
-            atlas->exhausted = true;
-            break;
-        }
-        run_round(round, limit - atlas->work);
+        run_round(round);
         round->count = round->admitted = 0;
-        for (; atlas->expanded < atlas->trace_count; atlas->expanded++)
-            seed_from(round, atlas->expanded);
+        seed_next(round);
     }
     const eco_status status = eco_pool_failed(round->pool) ? ECO_NO_MEMORY : round->status;
     eco_pool_free(round->pool);
@@ -185,26 +189,27 @@ static eco_status run_rounds(round_of_jobs *round, double allowance, eco_error *
     return status == ECO_OK ? ECO_OK : eco_no_memory(error);
 }
 
-static void seed_hopf(round_of_jobs *round, int index)
+/* One note for all the Hopf points that are left out for one reason; returns how many they are. */
+static int note_skipped(eco_atlas *atlas, bool outside)
 {
-    eco_atlas *atlas = round->atlas;
-    const eco_bifurcation *point = &atlas->result->bifurcations->points[index];
-    const char *name = atlas->plan.model->parameters[atlas->result->parameter].id.name;
-    const eco_digits value = eco_rounded(point->value, 7);
-    if (point->hopf.leaves_range) {
-        eco_atlas_note(
-            atlas, "The cycles born at the Hopf point at %s = %s lie outside the ranges, and are skipped.",
-            name, value.text);
-    } else if (!point->hopf.q) {
-        eco_atlas_note(
-            atlas, "The Hopf point at %s = %s has a multiple root, so its cycles are not followed from it.",
-            name, value.text);
-        atlas->result->finished = false;
-    } else {
-        add_job(round, (job){.seed = {.kind = ECO_SEED_HOPF, .hopf = point},
-                             .taken = &atlas->hopf_taken[index],
-                             .value = point->value});
+    enum { MOST_NAMED = 4 };
+    const eco_bifurcations *equilibria = atlas->result->bifurcations;
+    eco_text values = {.pool = atlas->result->pool};
+    int count = 0;
+    for (int h = 0; h < equilibria->point_count; h++) {
+        const eco_bifurcation *point = &equilibria->points[h];
+        const bool skipped = outside ? point->hopf.leaves_range : !point->hopf.leaves_range && !point->hopf.q;
+        if (point->kind == ECO_BIFURCATION_HOPF && skipped && count++ < MOST_NAMED)
+            eco_text_format(&values, "%s%s", count > 1 ? ", " : "", eco_rounded(point->value, 6).text);
     }
+    if (count > MOST_NAMED)
+        eco_text_format(&values, " and %d more", count - MOST_NAMED);
+    if (count > 0)
+        eco_atlas_note(
+            atlas, "The cycles born at the Hopf point%s at %s = %s are skipped: %s.", count > 1 ? "s" : "",
+            atlas->plan.model->parameters[atlas->result->parameter].id.name, eco_text_string(&values),
+            outside ? "they lie outside the ranges" : "the root is multiple, so their shape is unknown");
+    return count;
 }
 
 eco_status eco_atlas_from_hopf(eco_atlas *atlas, double allowance, eco_error *error)
@@ -214,10 +219,17 @@ eco_status eco_atlas_from_hopf(eco_atlas *atlas, double allowance, eco_error *er
     /* A branch usually runs from a point that destabilises to one that stabilises, so two threads that take
      * the first kind first seldom trace the same one. */
     for (int pass = 0; pass < 2; pass++)
-        for (int h = 0; h < equilibria->point_count; h++)
-            if (equilibria->points[h].kind == ECO_BIFURCATION_HOPF &&
-                (equilibria->points[h].hopf.slope < 0) == pass)
-                seed_hopf(&round, h);
+        for (int h = 0; h < equilibria->point_count; h++) {
+            const eco_bifurcation *point = &equilibria->points[h];
+            if (point->kind == ECO_BIFURCATION_HOPF && (point->hopf.slope < 0) == pass && point->hopf.q &&
+                !point->hopf.leaves_range)
+                add_job(&round, (job){.seed = {.kind = ECO_SEED_HOPF, .hopf = point},
+                                      .taken = &atlas->hopf_taken[h],
+                                      .value = point->value});
+        }
+    note_skipped(atlas, true);
+    if (note_skipped(atlas, false) > 0)
+        atlas->result->finished = false;
     return run_rounds(&round, allowance, error);
 }
 

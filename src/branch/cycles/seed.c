@@ -102,7 +102,10 @@ static void hopf_direction(eco_tracer *tracer, const eco_bifurcation *point, dou
         const int state = mesh->states[i];
         const double complex q = CMPLX(point->hopf.q[state].re, point->hopf.q[state].im);
         const double unit = mesh->logarithmic[i] ? point->state[state] : 1;
-        tracer->floors[i] = fmax(tracer->floors[i], amplitude * fmax(2 * cabs(q), 1e-2));
+        if (cabs(q) > 1e-14)
+            tracer->floors[i] = fmax(1e-6 * fabs(point->state[state]), 2 * amplitude * cabs(q));
+        else /* it moves at second order only */
+            tracer->floors[i] = fmax(tracer->floors[i], 1e-2 * amplitude);
         for (int node = 0; node < eco_mesh_nodes(mesh); node++)
             direction[node * mesh->n + i] =
                 creal(q * cexp(CMPLX(0, 2 * ECO_PI * eco_node_time(mesh, node)))) / unit;

@@ -10,7 +10,7 @@ typedef struct {
     eco_pool *pool;
     eco_solver *solver;
     double *state, *start;
-    bool family_seen;
+    bool family_seen, outside_seen, skip_seen; /* each is noted once */
 } prospect;
 
 /* Whether some branch on the loop's face has an orbit at its value. */
@@ -55,6 +55,29 @@ static eco_status add_family(prospect *self, eco_tracer *tracer, eco_error *erro
     return eco_atlas_add(self->atlas, &trace) ? ECO_OK : eco_no_memory(error);
 }
 
+/* Spares the correction of a run that has plainly settled on a known stable cycle, or lies outside the
+ * ranges. */
+static bool is_settled(prospect *self, const eco_loop *loop)
+{
+    const double likeness = 5e-3;
+    eco_atlas *atlas = self->atlas;
+    const eco_model *model = atlas->plan.model;
+    const eco_orbit orbit = eco_loop_outline(self->pool, loop);
+    for (int i = 0; orbit.min && i < model->state_count; i++) {
+        const double slack = likeness * (orbit.max[i] - orbit.min[i]);
+        if (orbit.min[i] >= model->states[i].lo - slack && orbit.max[i] <= model->states[i].hi + slack)
+            continue;
+        if (!self->outside_seen)
+            eco_atlas_note(atlas, "A simulated cycle at %s = %s takes %s out of its range, and is skipped.",
+                           model->parameters[atlas->result->parameter].id.name,
+                           eco_rounded(orbit.value, 7).text, model->states[i].id.name);
+        self->outside_seen = true;
+        return true;
+    }
+    const eco_orbit *known = orbit.min ? eco_atlas_find(atlas, &orbit, likeness) : NULL;
+    return known && known->stability == ECO_STABLE;
+}
+
 /* Sets `found` if the guess leads to a cycle, known or not. */
 static eco_status try_guess(prospect *self, const eco_recurrence *guess, bool *found, eco_error *error)
 {
@@ -70,28 +93,33 @@ static eco_status try_guess(prospect *self, const eco_recurrence *guess, bool *f
     if (status == ECO_OK && neutral && !is_covered(atlas, &loop))
         status = add_family(self, tracer, error);
     eco_tracer_free(tracer);
-    if (status != ECO_OK || neutral || eco_atlas_find(atlas, &orbit, ECO_SAME_ORBIT) >= 0)
+    if (status != ECO_OK || neutral || eco_atlas_find(atlas, &orbit, ECO_SAME_ORBIT))
         return status;
     const double returns =
         guess->returns * orbit.period / exp(guess->loop.x[eco_period_index(&guess->loop.mesh)]);
-    const eco_seed seed = {.kind = ECO_SEED_ORBIT, .loop = &loop, .level = (int)log2(returns + 0.5)};
-    if (seed.level > atlas->plan.options.doublings && is_covered(atlas, &loop))
+    const eco_seed seed = {.kind = ECO_SEED_ORBIT, .loop = &loop};
+    if ((int)log2(returns + 0.5) > atlas->plan.options.doublings && is_covered(atlas, &loop))
         return ECO_OK;
     return eco_atlas_from_orbit(atlas, &seed, atlas->budget - atlas->work, error);
 }
 
-static eco_status try_start(prospect *self, double value, const double *start, eco_error *error)
+static eco_status try_start(prospect *self, double value, const double *start, bool patient, eco_error *error)
 {
     eco_atlas *atlas = self->atlas;
     ECO_TRY(eco_check_stop(atlas->plan.context, error));
     if (atlas->work >= atlas->budget) {
-        atlas->exhausted = true;
+        if (!self->skip_seen)
+            eco_atlas_note(
+                atlas,
+                "The budget of work allowed only some of the simulations that look for further cycles.");
+        self->skip_seen = true;
         return ECO_OK;
     }
     eco_recurrences runs;
-    ECO_TRY(eco_recurrences_find(&runs, self->pool, &atlas->plan, self->solver, value, start, error));
+    ECO_TRY(
+        eco_recurrences_find(&runs, self->pool, &atlas->plan, self->solver, value, start, patient, error));
     atlas->work += runs.work;
-    bool found = false;
+    bool found = runs.repeats && is_settled(self, &runs.guesses[0].loop);
     /* Chaos holds endless unstable cycles: one is sought only where no branch passes. */
     for (int g = 0; g < runs.count && !found; g++)
         if (runs.repeats || !is_covered(atlas, &runs.guesses[g].loop))
@@ -114,8 +142,29 @@ static eco_status try_equilibria(prospect *self, double value, eco_error *error)
             for (int i = 0; i < equilibria->model->state_count; i++)
                 self->state[i] = here->state[i] + share * (next->state[i] - here->state[i]);
             eco_start_near(&self->atlas->plan, self->state, self->start);
-            ECO_TRY(try_start(self, value, self->start, error));
+            ECO_TRY(try_start(self, value, self->start, true, error));
         }
+    return ECO_OK;
+}
+
+/* Starts scattered about the typical sizes, the same on every run, for attractors that lie apart from the
+ * equilibria. They come last, and take only what is left of the budget. */
+static eco_status try_scattered(prospect *self, const double *values, int count, eco_error *error)
+{
+
+    const eco_cycle_plan *plan = &self->atlas->plan;
+    for (int k = 0; k < count && self->atlas->work < self->atlas->budget / 2; k++) {
+        for (int i = 0; i < plan->model->state_count; i++) {
+            const eco_state *range = &plan->model->states[i];
+            const double u = sin(1.0 + k * (2.4 + 7.1 * i * i + 1.3 * i)), size = plan->typical[i];
+            self->start[i] = isfinite(range->hi - range->lo)
+                                 ? range->lo + (range->hi - range->lo) * (0.5 + 0.45 * u)
+                             : isfinite(range->lo) ? range->lo + size * exp(2 * u - 0.5)
+                             : isfinite(range->hi) ? range->hi - size * exp(2 * u - 0.5)
+                                                   : 4 * size * u;
+        }
+        ECO_TRY(try_start(self, values[k], self->start, false, error));
+    }
     return ECO_OK;
 }
 
@@ -133,9 +182,9 @@ static eco_status try_values(prospect *self, const double *values, int count, ec
         ECO_TRY(try_equilibria(self, values[v], error));
         if (!has_start)
             eco_start_near(&self->atlas->plan, self->atlas->plan.typical, self->start);
-        ECO_TRY(try_start(self, values[v], has_start ? NULL : self->start, error));
+        ECO_TRY(try_start(self, values[v], has_start ? NULL : self->start, false, error));
     }
-    return ECO_OK;
+    return try_scattered(self, values, count, error);
 }
 
 eco_status eco_atlas_simulate(eco_atlas *atlas, const double *values, int count, eco_error *error)

@@ -1,9 +1,10 @@
 /* KLU reads columns, so it is given the transpose, and pivots within our rows. */
 #include "branch/cycles/sparse.h"
 
-#include "base/linear.h"
+#include "branch/cycles/mesh.h"
 
 #include <klu.h>
+#include <math.h>
 #include <string.h>
 
 /* The diagonal, which the ordering planned for, is the pivot if it is at least this part of the best. */
@@ -127,7 +128,7 @@ bool eco_sparse_factor(eco_sparse *matrix, double *work)
 {
     matrix->starts[matrix->rows] = matrix->count;
     *work += 8.0 * matrix->count;
-    if (!eco_all_finite(matrix->count, matrix->values))
+    if (!isfinite(eco_long_dot(matrix->count, matrix->values, matrix->values)))
         return false;
     return (same_pattern(matrix) && refactor(matrix, work)) || factor_anew(matrix, work);
 }

@@ -31,43 +31,45 @@ static double lowest_value(const eco_cycle_branch *branch)
 }
 
 /* Numbers the branches by where they begin. */
-static void list_branches(const eco_atlas *atlas, int *numbers, double *lowest)
+static void list_branches(const eco_atlas *atlas, const int *owners, int *numbers, double *lowest)
 {
     eco_cycles *result = atlas->result;
     for (int t = 0; t < atlas->trace_count; t++)
-        lowest[t] = lowest_value(&atlas->traces[t]->branch);
+        lowest[t] = owners[t] == t ? lowest_value(&atlas->traces[t]->branch) : INFINITY;
     for (int t = 0; t < atlas->trace_count; t++)
-        for (int other = 0; other < atlas->trace_count; other++)
-            numbers[t] += lowest[other] < lowest[t] || (lowest[other] == lowest[t] && other < t);
-    result->branch_count = atlas->trace_count;
+        for (int other = 0, own = owners[t]; other < atlas->trace_count; other++)
+            numbers[t] += lowest[other] < lowest[own] || (lowest[other] == lowest[own] && other < own);
     for (int t = 0; t < atlas->trace_count; t++) {
+        if (owners[t] != t)
+            continue;
         eco_cycle_branch *branch = &result->branches[numbers[t]];
         *branch = atlas->traces[t]->branch;
+        result->branch_count++;
         for (int k = 0; k < branch->orbit_count; k++)
             branch->orbits[k].branch = numbers[t];
         for (int side = 0; side < 2; side++) {
             eco_cycle_end *end = &branch->ends[side];
             end->meets = end->meets < 0 ? -1 : numbers[end->meets];
-            result->finished =
-                result->finished && end->kind != ECO_CYCLES_FAILED && end->kind != ECO_CYCLES_BUDGET;
+            result->finished = result->finished && !eco_end_is_open(end);
         }
     }
 }
 
-/* A branch point lies on two branches; and two that were cut short may overlap. */
-static bool is_listed(const eco_atlas *atlas, const eco_cycle_point *point)
+/* A branch point lies on two branches, and a spliced branch has lost the points of the overlap. */
+static bool is_new(const eco_atlas *atlas, const eco_cycle_point *point)
 {
     const eco_cycles *result = atlas->result;
-    const bool crossing = point->kind == ECO_CYCLE_BRANCH_POINT;
-    const double near = (crossing ? 1e-4 : 1e-6) * eco_plan_resolution(&atlas->plan, point->orbit.value);
-    for (int k = 0; k < result->point_count; k++) {
+    const eco_cycle_branch *branch = &result->branches[point->orbit.branch];
+    const double near = 1e-4 * eco_plan_resolution(&atlas->plan, point->orbit.value);
+    for (int k = 0; point->kind == ECO_CYCLE_BRANCH_POINT && k < result->point_count; k++) {
         const eco_cycle_point *other = &result->points[k];
-        if (other->kind == point->kind && other->invader == point->invader &&
-            other->orbit.branch != point->orbit.branch &&
-            fabs(other->orbit.value - point->orbit.value) <= near &&
-            eco_orbits_alike(result->model, &other->orbit, &point->orbit, crossing ? 0.05 : ECO_SAME_ORBIT))
-            return true;
+        if (other->kind == point->kind && fabs(other->orbit.value - point->orbit.value) <= near &&
+            eco_orbits_alike(result->model, &other->orbit, &point->orbit, ECO_SAME_LIMIT))
+            return false;
     }
+    for (int k = 0; k < branch->orbit_count; k++)
+        if (branch->orbits[k].profile == point->orbit.profile)
+            return true;
     return false;
 }
 
@@ -78,7 +80,7 @@ static void list_points(const eco_atlas *atlas, const int *numbers)
         for (int j = 0; j < atlas->traces[t]->junction_count; j++) {
             eco_cycle_point point = atlas->traces[t]->junctions[j].point;
             point.orbit.branch = numbers[t];
-            if (!is_listed(atlas, &point))
+            if (is_new(atlas, &point))
                 (void)ECO_PUSH(result->pool, result->points, result->point_count, point);
         }
     if (result->point_count > 1)
@@ -90,9 +92,12 @@ static bool is_wanted(const eco_cycles *result, const eco_orbit *orbit)
     bool asked = false;
     for (int i = 0; i < result->at_count; i++)
         asked = asked || result->at[i] == orbit->value;
-    for (int k = 0; asked && k < result->orbit_count; k++)
-        asked = result->orbits[k].branch == orbit->branch || result->orbits[k].value != orbit->value ||
-                !eco_orbits_alike(result->model, &result->orbits[k], orbit, ECO_SAME_ORBIT / 10);
+    /* Where two traces were spliced, both may have stood on the mark. */
+    const eco_orbit *last = result->orbit_count > 0 ? &result->orbits[result->orbit_count - 1] : NULL;
+    if (last && last->branch == orbit->branch && last->value == orbit->value &&
+        last->unstable == orbit->unstable && orbit > result->branches[orbit->branch].orbits &&
+        orbit[-1].value == orbit->value)
+        return false;
     return asked && orbit->profile;
 }
 
@@ -206,14 +211,36 @@ static void note_accuracy(eco_atlas *atlas, int number)
                        eco_rounded(lo, 7).text, eco_rounded(hi, 7).text);
 }
 
+static void note_cascade(eco_atlas *atlas)
+{
+    const eco_cycles *result = atlas->result;
+    for (int t = 0; t < atlas->trace_count; t++)
+        for (int j = 0; j < atlas->traces[t]->junction_count; j++) {
+            const eco_junction *junction = &atlas->traces[t]->junctions[j];
+            if (junction->point.kind != ECO_CYCLE_DOUBLING || junction->taken || !junction->point.switches ||
+                eco_atlas_level(atlas, t) < atlas->plan.options.doublings)
+                continue;
+            eco_atlas_note(
+                atlas,
+                "The cycles born at the period doubling at %s = %s were not followed: the limit is "
+                "%d doublings in a row. A long cascade of them usually leads to chaos.",
+                result->model->parameters[result->parameter].id.name,
+                eco_rounded(junction->point.orbit.value, 7).text, atlas->plan.options.doublings);
+            return;
+        }
+}
+
 eco_status eco_atlas_summarise(eco_atlas *atlas, eco_error *error)
 {
     eco_cycles *result = atlas->result;
     int *numbers = ECO_NEW(result->pool, int, atlas->trace_count);
+    int *owners = ECO_NEW(result->pool, int, atlas->trace_count);
     double *lowest = ECO_NEW(result->pool, double, atlas->trace_count);
     result->branches = ECO_NEW(result->pool, eco_cycle_branch, atlas->trace_count);
     ECO_TRY(eco_pool_check(result->pool, error));
-    list_branches(atlas, numbers, lowest);
+    note_cascade(atlas);
+    eco_atlas_splice(atlas, owners);
+    list_branches(atlas, owners, numbers, lowest);
     list_points(atlas, numbers);
     list_orbits(result);
     for (int b = 0; b < result->branch_count; b++) {
@@ -222,7 +249,7 @@ eco_status eco_atlas_summarise(eco_atlas *atlas, eco_error *error)
     }
     list_bistable(atlas);
     if (atlas->exhausted) {
-        eco_atlas_note(atlas, "The budget of work ran out before every start was tried.");
+        eco_atlas_note(atlas, "The budget of work ran out before every branch was started.");
         result->finished = false;
     }
     if (!result->bifurcations->finished) {

@@ -31,7 +31,8 @@ static step_outcome take_step(eco_leg *leg, int retakes)
     const double roughness = eco_tracer_survey(tracer, path->to.x);
     const bool improvable = tracer->mesh.intervals + 1 < tracer->capacity || roughness > TOO_ROUGH;
     if (retakes < MAX_RETAKES && improvable && (roughness > TOO_ROUGH || (excess > 1 && roughness > 1))) {
-        eco_path_retreat(path, retakes == 0 ? 1 : 0.5);
+        eco_path_retreat(path, retakes == 0 && roughness < TOO_ROUGH * TOO_ROUGH ? 1 : 0.4);
+        eco_tracer_survey_too(tracer, path->to.x);
         eco_tracer_remesh(tracer);
         return RETAKE;
     }
@@ -56,10 +57,12 @@ static void prepare_next(eco_tracer *tracer)
 }
 
 /* A model may be undefined at an end of the range itself, as with 1/K at K = 0. */
-static eco_cycle_end_kind why_stopped(const eco_tracer *tracer)
+static eco_cycle_end_kind why_stopped(const eco_leg *leg)
 {
+    const eco_tracer *tracer = leg->tracer;
     const eco_cycle_plan *plan = tracer->plan;
-    const double value = eco_tracer_value(tracer), room = fmin(value - plan->lo, plan->hi - value);
+    const double value = leg->records[leg->record_count - 1].orbit.value,
+                 room = fmin(value - plan->lo, plan->hi - value);
     if (tracer->path->end == ECO_PATH_BUDGET)
         return ECO_CYCLES_BUDGET;
     const bool near = room <= 1e-6 * eco_plan_resolution(plan, value);
@@ -85,7 +88,9 @@ static void follow(eco_leg *leg, bool may_close, double allowance)
         if (outcome == RETAKE)
             continue;
         if (outcome == STOPPED) {
-            leg->end.kind = why_stopped(tracer);
+            leg->end.kind = why_stopped(leg);
+            if (leg->end.kind == ECO_CYCLES_FAILED)
+                eco_leg_last_word(leg);
             return;
         }
         const bool cut = eco_leg_cut(leg, may_close);
@@ -138,6 +143,7 @@ static bool run_leg(eco_leg *leg, const eco_cycle_plan *plan, const eco_seed *se
     const bool opened = open_leg(leg, seed, backwards);
     const double value = eco_tracer_value(tracer), blur = 1e-9 * eco_plan_resolution(plan, value);
     double clearance;
+    eco_tracer_measure(tracer, tracer->path->to.x);
     const int nearest = eco_tracer_outside(tracer, &clearance);
     const bool inside = clearance >= 0 && value >= plan->lo - blur && value <= plan->hi + blur;
     if (opened && inside) {
@@ -233,7 +239,7 @@ static void trace_from_birth(eco_trace *trace, const eco_cycle_plan *plan, const
 
 void eco_trace_run(eco_trace *trace, const eco_cycle_plan *plan, const eco_seed *seed, double allowance)
 {
-    *trace = (eco_trace){.pool = eco_pool_create(), .level = seed->level};
+    *trace = (eco_trace){.pool = eco_pool_create()};
     trace->branch.present = ECO_NEW(trace->pool, bool, plan->model->state_count);
     trace->branch.ends[0].kind = ECO_CYCLES_FAILED;
     if (trace->branch.present) {

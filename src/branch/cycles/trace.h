@@ -8,6 +8,9 @@
 /* Two computations of one orbit agree to this, in the sense of eco_orbits_alike. */
 #define ECO_SAME_ORBIT 1e-3
 
+/* The limit at an end is extrapolated, and so matches its point only to this. */
+#define ECO_SAME_LIMIT 0.05
+
 typedef enum {
     ECO_SEED_HOPF,
     ECO_SEED_DOUBLING,
@@ -21,7 +24,7 @@ typedef struct {
     const eco_bifurcation *hopf;
     const eco_loop *loop; /* of the other kinds */
     int invader;
-    int level; /* how many doublings lie behind it */
+
 } eco_seed;
 
 /* A special point, from which another branch may start. */
@@ -44,7 +47,7 @@ typedef struct {
     eco_junction *junctions;
     int junction_count;
     eco_beyond beyond[2];
-    int level;
+
     double work;
     eco_status status;
 } eco_trace;
@@ -113,6 +116,9 @@ bool eco_leg_cut(eco_leg *leg, bool may_close);
 /* Whether the branch ends here; if it does in a limit, that is recorded. Else it may shorten the next step.
  */
 bool eco_leg_ends(eco_leg *leg);
+
+/* Rounding may stop a branch just short of a homoclinic orbit; this names that end. */
+void eco_leg_last_word(eco_leg *leg);
 
 /* A vector of the mesh, less itself half a period later, halved; `result` is another vector. */
 void eco_odd_part(const eco_mesh *mesh, const double *x, double *result);

@@ -5,11 +5,15 @@
 
 /* The mesh is made for an error of this many tolerances; the aim may fall to LOWEST_AIM times that. */
 static const double AIM = 0.5, LOWEST_AIM = 1e-3;
-/* Newton's method stops at this part of the tolerance. */
-static const double NEWTON_SHARE = 0.01;
+/* An orbit that is only passed, with all multipliers this small, may miss the tolerance by this factor. */
+static const double PLAINLY_STABLE = 1e-4, PASSING_ALLOWANCE = 100;
+/* Newton's method stops at this part of the tolerance, but asks for no less than rounding allows. */
+static const double NEWTON_SHARE = 0.01, ROUNDING = 1e-12;
 /* In the norm, this change in the period's logarithm weighs as much as a state's whole swing. */
 static const double PERIOD_SCALE = 3;
 static const double MAX_STEP = 0.06, MIN_STEP = 1e-8;
+/* Of one interval, in one change of the mesh. */
+static const double MOST_SPLITS = 2.5;
 /* Limits the memory of one factorisation: the entries of its diagonal blocks. */
 static const double MAX_BLOCK_ENTRIES = 3e6;
 
@@ -67,8 +71,8 @@ static bool allocate(eco_tracer *self, const eco_mesh *mesh)
     const eco_path_settings settings = {.first_step = MAX_STEP / 4,
                                         .min_step = MIN_STEP,
                                         .max_step = MAX_STEP,
-                                        .max_turn = 0.4,
-                                        .tolerance = NEWTON_SHARE * fmin(self->plan->options.tolerance, 1e-5),
+                                        .max_turn = ECO_CAREFUL_TURN,
+
                                         .max_steps = INT32_MAX,
                                         .reuse = true};
     self->path = eco_path_create(pool, &problem, &settings);
@@ -90,9 +94,13 @@ eco_tracer *eco_tracer_create(const eco_cycle_plan *plan, const eco_loop *loop)
     }
     memcpy(self->path->to.x, loop->x, (size_t)eco_mesh_size(&loop->mesh) * sizeof(double));
     eco_tracer_measure(self, loop->x);
+    double widest = 0;
+    for (int i = 0; i < self->mesh.n; i++)
+        widest = fmax(widest, self->greatest[i] - self->least[i]);
     for (int i = 0; i < self->mesh.n; i++) {
+        /* A state that is zero but for rounding has no size of its own. */
         const double size = fmax(fabs(self->least[i]), fabs(self->greatest[i]));
-        self->floors[i] = 1e-3 * fmax(size, plan->typical[self->mesh.states[i]]);
+        self->floors[i] = 1e-4 * (size > 1e-14 * widest ? size : plan->typical[self->mesh.states[i]]);
         self->peaks[i] = self->greatest[i];
     }
     return self;
@@ -169,11 +177,25 @@ static void set_phase(eco_tracer *self)
     }
 }
 
+/* The norm makes light of an error in a narrow front, or in a logarithm with a wide swing. */
+static void set_tolerance(eco_tracer *self)
+{
+    const eco_mesh *mesh = &self->mesh;
+    double narrowest = 1, widest = 1;
+    for (int j = 0; j < mesh->intervals; j++)
+        narrowest = fmin(narrowest, mesh->intervals * (mesh->times[j + 1] - mesh->times[j]));
+    for (int i = 0; i < mesh->n; i++)
+        widest = fmax(widest, mesh->logarithmic[i] ? self->greatest[i] - self->least[i] : 1);
+    const double usual = NEWTON_SHARE * fmin(self->plan->options.tolerance, 1e-5);
+    self->path->settings.tolerance = fmax(ROUNDING, usual * fmin(1, 10 * sqrt(narrowest) / widest));
+}
+
 void eco_tracer_anchor(eco_tracer *tracer)
 {
     set_scales(tracer);
     set_norm(tracer);
     set_phase(tracer);
+    set_tolerance(tracer);
 }
 
 void eco_tracer_review_coordinates(eco_tracer *tracer)
@@ -205,8 +227,10 @@ double eco_tracer_assess(eco_tracer *tracer, int wanted)
     if (isinf(found->error))
         return 0;
     /* An unstable orbit magnifies every error by its greatest multiplier. */
-    const double excess =
-        found->error / (tolerance * fmax(1, found->within_count ? cabs(found->within[0]) : 0));
+    const double top = found->within_count > 0 ? cabs(found->within[0]) : 0;
+    const double allowance =
+        wanted < ECO_MORE_MULTIPLIERS && top < PLAINLY_STABLE ? PASSING_ALLOWANCE : fmax(1, top);
+    const double excess = found->error / (tolerance * allowance);
     const double factor = excess > 1 ? 0.1 : excess > 0.3 ? 0.5 : excess < 0.03 ? 1.3 : 1;
     tracer->aim = fmax(LOWEST_AIM * AIM * tolerance, fmin(AIM * tolerance, factor * tracer->aim));
     return excess;
@@ -229,7 +253,18 @@ double eco_tracer_survey(eco_tracer *tracer, const double *x)
     eco_mesh_density(mesh, x, tracer->allowed, tracer->density);
     for (int j = 0; j < mesh->intervals; j++)
         worst = fmax(worst, tracer->density[j] * (mesh->times[j + 1] - mesh->times[j]));
+    /* One very rough interval must not starve the others of their share. */
+    for (int j = 0; j < mesh->intervals; j++)
+        tracer->density[j] = fmin(tracer->density[j], MOST_SPLITS / (mesh->times[j + 1] - mesh->times[j]));
     return pow(worst, ECO_NODES);
+}
+
+void eco_tracer_survey_too(eco_tracer *tracer, const double *x)
+{
+    memcpy(tracer->scratch, tracer->density, (size_t)tracer->mesh.intervals * sizeof(double));
+    eco_tracer_survey(tracer, x);
+    for (int j = 0; j < tracer->mesh.intervals; j++)
+        tracer->density[j] = fmax(tracer->density[j], tracer->scratch[j]);
 }
 
 /* An even number, so that an orbit which nearly repeats after half its period has a mesh that does too. */
@@ -239,8 +274,8 @@ int eco_tracer_intervals(const eco_tracer *tracer)
     double total = 0;
     for (int j = 0; j < tracer->mesh.intervals; j++)
         total += tracer->density[j] * (tracer->mesh.times[j + 1] - tracer->mesh.times[j]);
-    const double most = fmin(tracer->capacity, 2 * tracer->mesh.intervals);
-    return 2 * (int)fmin(floor(most / 2), ceil(fmax(slack * total, ECO_MIN_INTERVALS) / 2));
+
+    return 2 * (int)fmin(floor(tracer->capacity / 2.0), ceil(fmax(slack * total, ECO_MIN_INTERVALS) / 2));
 }
 
 void eco_tracer_remesh(eco_tracer *tracer)

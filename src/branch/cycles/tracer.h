@@ -6,8 +6,9 @@
 #include "branch/cycles/floquet.h"
 #include "ecolag/cycles.h"
 
-/* How many multipliers to find along a branch, and for an orbit that is shown. */
-enum { ECO_FEW_MULTIPLIERS = 2, ECO_MORE_MULTIPLIERS = 6 };
+/* How far the tangent may turn in a step, in radians: near a bifurcation, and far from any. */
+#define ECO_CAREFUL_TURN 0.4
+#define ECO_BOLD_TURN 0.8
 
 /* What all branches share, and only read. */
 typedef struct {
@@ -71,6 +72,9 @@ double eco_tracer_assess(eco_tracer *tracer, int wanted);
 /* Fills `density` for this orbit, and returns the worst interval's error in units of the aim. */
 double eco_tracer_survey(eco_tracer *tracer, const double *x);
 
+/* Raises the density so that it serves this orbit as well. */
+void eco_tracer_survey_too(eco_tracer *tracer, const double *x);
+
 /* The number of intervals that the density asks for, within the capacity. */
 int eco_tracer_intervals(const eco_tracer *tracer);
 
@@ -81,8 +85,11 @@ void eco_tracer_remesh(eco_tracer *tracer);
 bool eco_tracer_hold(eco_tracer *tracer);
 
 /* The orbit in the model's terms, in `pool`. Without multipliers it is the limit at the end of a branch. */
-eco_orbit eco_tracer_orbit(eco_tracer *tracer, const double *x, const eco_multipliers *multipliers,
+eco_orbit eco_tracer_orbit(const eco_tracer *tracer, const double *x, const eco_multipliers *multipliers,
                            bool profile, eco_pool *pool);
+
+/* Its value, period and extremes alone; `min` is NULL if memory ran out. */
+eco_orbit eco_loop_outline(eco_pool *pool, const eco_loop *loop);
 
 /* Whether two orbits have the same period and extremes, to this part of each one's swing. */
 bool eco_orbits_alike(const eco_model *model, const eco_orbit *a, const eco_orbit *b, double tolerance);

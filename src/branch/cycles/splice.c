@@ -1,0 +1,119 @@
+/* A branch that failed or ran out of budget may be traced again from elsewhere. The two overlap, and are
+ * made one here. */
+#include "branch/cycles/atlas.h"
+
+#include <math.h>
+
+/* An orbit lies on a step of another branch if it is within this part of the step's length from the chord. */
+static const double CHORD = 0.04, ROUNDING = 1e-5;
+
+/* The scalar product of a − b and c − d, in the value, the period and the extremes, scaled to `like`. */
+static double product(const eco_cycle_plan *plan, const eco_orbit *like, const eco_orbit *const pair[4])
+{
+    const eco_orbit *a = pair[0], *b = pair[1], *c = pair[2], *d = pair[3];
+    double sum = (a->value - b->value) * (c->value - d->value) / pow(plan->hi - plan->lo, 2) +
+                 (a->period - b->period) * (c->period - d->period) / pow(like->period, 2);
+    for (int i = 0; i < plan->model->state_count; i++) {
+        const double swing = like->max[i] - like->min[i] + 1e-3 * fabs(like->max[i]) + ECO_TRACE;
+        sum += ((a->min[i] - b->min[i]) * (c->min[i] - d->min[i]) +
+                (a->max[i] - b->max[i]) * (c->max[i] - d->max[i])) /
+               (swing * swing);
+    }
+    return sum;
+}
+
+/* The step of `branch` that passes through the orbit, or -1. */
+static int step_through(const eco_cycle_plan *plan, const eco_cycle_branch *branch, const eco_orbit *orbit)
+{
+    int best = -1;
+    double least = 1;
+    for (int k = 0; k + 1 < branch->orbit_count; k++) {
+        const eco_orbit *a = &branch->orbits[k], *b = a + 1;
+        const double length = product(plan, orbit, (const eco_orbit *[]){b, a, b, a});
+        const double along = product(plan, orbit, (const eco_orbit *[]){orbit, a, b, a});
+        const double share = fmin(1, fmax(0, along / length));
+        const double miss = product(plan, orbit, (const eco_orbit *[]){orbit, a, orbit, a}) -
+                            share * (2 * along - share * length);
+        const double relative = miss / (CHORD * CHORD * length + ROUNDING * ROUNDING);
+        if (relative < least && (orbit->unstable == a->unstable || orbit->unstable == b->unstable)) {
+            least = relative;
+            best = k;
+        }
+    }
+    return best;
+}
+
+static void reverse(eco_cycle_branch *branch)
+{
+    eco_orbit *orbits = branch->orbits;
+    const int last = branch->orbit_count - 1;
+    for (int k = 0; k < last - k; k++) {
+        const eco_orbit kept = orbits[k];
+        orbits[k] = orbits[last - k];
+        orbits[last - k] = kept;
+    }
+    for (int k = 0; k <= last; k++)
+        orbits[k].stable_onwards = k < last && orbits[k + 1].stable_onwards;
+    const eco_cycle_end first = branch->ends[0];
+    branch->ends[0] = branch->ends[1];
+    branch->ends[1] = first;
+}
+
+/* Lengthens `branch` past its last orbit by what `other` has there; false if the two do not meet. */
+static bool extend(const eco_atlas *atlas, eco_cycle_branch *branch, eco_cycle_branch *other)
+{
+    if (!eco_end_is_open(&branch->ends[1]))
+        return false;
+    const eco_orbit *last = &branch->orbits[branch->orbit_count - 1];
+    int step = step_through(&atlas->plan, other, last);
+    if (step < 0)
+        return false;
+    const eco_orbit *a = &other->orbits[step];
+    /* A branch of one orbit has no direction: it takes one side now, and the other when it is reversed. */
+    if (branch->orbit_count > 1 &&
+        product(&atlas->plan, last, (const eco_orbit *[]){last, last - 1, a + 1, a}) < 0) {
+        reverse(other);
+        step = other->orbit_count - 2 - step;
+    }
+    const int count = branch->orbit_count + other->orbit_count - step - 1;
+    eco_orbit *orbits = ECO_NEW(atlas->result->pool, eco_orbit, count);
+    if (!orbits)
+        return false;
+    for (int k = 0; k < count; k++)
+        orbits[k] =
+            k < branch->orbit_count ? branch->orbits[k] : other->orbits[k - branch->orbit_count + step + 1];
+    orbits[branch->orbit_count - 1].stable_onwards = other->orbits[step].stable_onwards;
+    branch->orbits = orbits;
+    branch->orbit_count = count;
+    branch->ends[1] = other->ends[1];
+    return true;
+}
+
+static bool absorb(const eco_atlas *atlas, eco_cycle_branch *branch, eco_cycle_branch *other)
+{
+    for (int i = 0; i < atlas->plan.model->state_count; i++)
+        if (branch->present[i] != other->present[i])
+            return false;
+    bool met = false;
+    for (int side = 0; side < 2; side++) {
+        met = extend(atlas, branch, other) || met;
+        reverse(branch);
+    }
+    return met;
+}
+
+void eco_atlas_splice(eco_atlas *atlas, int *owners)
+{
+    for (int t = 0; t < atlas->trace_count; t++)
+        owners[t] = t;
+    for (int t = 0; t < atlas->trace_count; t++)
+        for (int other = 0; other < atlas->trace_count; other++) {
+            eco_cycle_branch *branch = &atlas->traces[t]->branch;
+            if (other == t || owners[t] != t || owners[other] != other ||
+                !(eco_end_is_open(&branch->ends[0]) || eco_end_is_open(&branch->ends[1])) ||
+                !absorb(atlas, branch, &atlas->traces[other]->branch))
+                continue;
+            for (int k = 0; k < atlas->trace_count; k++)
+                owners[k] = owners[k] == other ? t : owners[k];
+        }
+}
