@@ -12,7 +12,9 @@ typedef struct {
     eco_pool *pool;
     const eco_sweep *sweep;
     const char *labels[2]; /* of the varied quantities */
-    int runs, states;      /* rows at each grid point; states drawn */
+    int runs;              /* rows at each grid point */
+    int states[DRAWN_STATES], state_count;
+    const char *omitted; /* a sentence on the states that are not drawn, or "" */
 } studio;
 
 static eco_colour kind_colour(eco_attractor attractor)
@@ -37,7 +39,7 @@ static void draw_cloud(const studio *s, eco_panel *panel, cloud *c, eco_pen pen,
 {
     pen.label = NULL;
     const double crowding = sqrt((double)FEW_POINTS / s->sweep->options.vary[0].count);
-    pen.size = dense ? 0 : fmin(0.5, fmax(0.2, 0.25 * crowding)) * (pen.hollow ? 1.9 : 1);
+    pen.size = dense ? 0 : fmin(0.5, fmax(0.3, 0.25 * crowding)) * (pen.hollow ? 1.9 : 1);
     if (c->count > 0)
         (dense ? eco_plot_dots : eco_plot_markers)(panel, eco_xy(c->count, c->x, c->y), pen);
     eco_pool_release(s->pool, c->x);
@@ -100,11 +102,14 @@ static void mark_regimes(const studio *s, eco_panel *panel)
 static void draw_orbit_diagram(const studio *s)
 {
     const eco_sweep *sweep = s->sweep;
-    eco_figure *figure = eco_doc_figure(
-        s->document, "orbit-diagram", "Orbit diagram: the %s of each state after the transient, against %s.",
-        sweep->rows[0].peaks ? "peaks and the lowest value" : "highest and lowest value", s->labels[0]);
-    eco_figure_columns(figure, s->states > 3 ? 2 : 1);
-    for (int i = 0; i < s->states; i++) {
+    eco_figure *figure =
+        eco_doc_figure(s->document, "orbit-diagram",
+                       "Orbit diagram: the %s of each state after the transient, against %s.%s",
+                       sweep->rows[0].peaks ? "peaks and the lowest value" : "highest and lowest value",
+                       s->labels[0], s->omitted);
+    eco_figure_columns(figure, s->state_count > 3 ? 2 : 1);
+    for (int k = 0; k < s->state_count; k++) {
+        const int i = s->states[k];
         eco_panel *panel = eco_figure_panel(figure, s->labels[0], eco_phrase_state(s->pool, sweep->model, i));
         mark_regimes(s, panel);
         draw_orbits(s, figure, panel, i);
@@ -249,9 +254,10 @@ static void draw_maps(const studio *s)
                   cells, "period", false);
     }
     if (cells && (measures & ECO_MEASURE_RANGE)) {
-        eco_figure *figure =
-            eco_doc_figure(s->document, "swing", "The highest less the lowest value of each state.");
-        for (int i = 0; i < s->states; i++) {
+        eco_figure *figure = eco_doc_figure(s->document, "swing",
+                                            "The highest less the lowest value of each state.%s", s->omitted);
+        for (int k = 0; k < s->state_count; k++) {
+            const int i = s->states[k];
             for (int cell = 0; cell < count; cell++) {
                 const eco_sweep_row *row = row_at(s, cell);
                 cells[cell] =
@@ -264,15 +270,45 @@ static void draw_maps(const studio *s)
     eco_pool_release(s->pool, cells);
 }
 
+static bool is_ever_present(const eco_sweep *sweep, int state)
+{
+    const bool mostly_decided = 2 * sweep->tally[ECO_ATTRACTOR_UNDECIDED] < sweep->row_count;
+    for (const eco_sweep_row *row = sweep->rows; row < sweep->rows + sweep->row_count; row++)
+        if (mostly_decided ? row->outcome.survives && row->outcome.survives[state]
+                           : fabs(row->min[state]) + fabs(row->max[state]) > 0)
+            return true;
+    return false;
+}
+
+static void choose_states(studio *s)
+{
+    const eco_model *model = s->sweep->model;
+    eco_text zero = {.pool = s->pool};
+    int present = 0;
+    for (int i = 0, absent = 0; i < model->state_count; i++) {
+        if (!is_ever_present(s->sweep, i)) {
+            if (absent++ < DRAWN_STATES)
+                eco_phrase_add(&zero, "%s$%s$",
+                               zero.length ? ", " : " Zero at every decided value, and not drawn: ",
+                               model->states[i].id.tex);
+        } else if (present++ < DRAWN_STATES) {
+            s->states[s->state_count++] = i;
+        }
+    }
+    s->omitted = present == 0 ? ""
+                              : eco_phrase(s->pool, "%s%s%s", eco_text_string(&zero), zero.length ? "." : "",
+                                           present > DRAWN_STATES ? " Only the first states are drawn." : "");
+    s->state_count += present == 0; /* the first state then shows that all are zero */
+}
+
 void eco_sweep_draw(eco_document *document, const eco_sweep *sweep)
 {
     const eco_sweep_options *options = &sweep->options;
     studio s = {.document = document,
                 .pool = eco_doc_pool(document),
                 .sweep = sweep,
-                .runs = options->up_down ? 2 : options->starts,
-                .states =
-                    sweep->model->state_count < DRAWN_STATES ? sweep->model->state_count : DRAWN_STATES};
+                .runs = options->up_down ? 2 : options->starts};
+    choose_states(&s);
     for (int axis = 0; axis < options->vary_count; axis++)
         s.labels[axis] = eco_phrase(s.pool, "$%s$", eco_sweep_axis_tex(s.pool, sweep, axis));
     if (options->vary_count == 2 && !options->values)

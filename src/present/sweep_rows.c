@@ -139,7 +139,8 @@ static void json_verdict(const char *before, const eco_sweep *sweep, const eco_o
     json_number(", \"period\": ", outcome->period, stream);
 }
 
-static void json_outcomes(const char *before, const eco_sweep *sweep, const eco_outcome *outcomes, int count, FILE *stream)
+static void json_outcomes(const char *before, const eco_sweep *sweep, const eco_outcome *outcomes, int count,
+                          FILE *stream)
 {
     fprintf(stream, "%s[", before);
     for (int k = 0; k < count; k++) {

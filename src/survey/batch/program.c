@@ -54,7 +54,8 @@ static void close_delay(eco_batch_shape *shape, draft *d)
         bool needed = group == 0;
         for (int lag = d->first_lag[shape->delays]; lag < shape->lags && !needed; lag++) {
             const int first = ECO_PIECE_HEAD + ECO_PIECE_TERMS * d->lag_slot[lag];
-            needed = first / ECO_PIECE_GROUP == group || (first + ECO_PIECE_TERMS - 1) / ECO_PIECE_GROUP == group;
+            needed =
+                first / ECO_PIECE_GROUP == group || (first + ECO_PIECE_TERMS - 1) / ECO_PIECE_GROUP == group;
         }
         if (needed)
             d->groups[count++] = group;
@@ -164,7 +165,8 @@ eco_lane_stepper eco_lane_program_stepper(const eco_lane_program *program, bool 
                                           eco_native **native)
 {
     *native = NULL;
-    if (program->tape.instruction_count <= ECO_NATIVE_MAX_INSTRUCTIONS && program->shape.lags <= NATIVE_MAX_LAGS) {
+    if (program->tape.instruction_count <= ECO_NATIVE_MAX_INSTRUCTIONS &&
+        program->shape.lags <= NATIVE_MAX_LAGS) {
         eco_text source = {.pool = eco_pool_create()};
         emit_shape(&source, &program->shape);
         eco_native_emit(&source, &program->tape, "rates", ECO_EMIT_VECTOR);
@@ -172,6 +174,7 @@ eco_lane_stepper eco_lane_program_stepper(const eco_lane_program *program, bool 
         *native = eco_native_load(&source, worth_compiling);
         eco_pool_free(source.pool);
     }
-    const eco_lane_stepper compiled = (eco_lane_stepper)eco_native_find(*native, "eco_lane_set_advance_native");
+    const eco_lane_stepper compiled =
+        (eco_lane_stepper)eco_native_find(*native, "eco_lane_set_advance_native");
     return compiled ? compiled : ECO_ISA_PICK(program->isa, eco_lane_set_advance);
 }

@@ -25,7 +25,8 @@ typedef void (*eco_lane_stepper)(eco_lane_set *set);
 eco_status eco_lane_program_build(eco_lane_program *program, eco_pool *pool, const eco_model *model,
                                   const bool *vanishes, bool tangent, eco_error *error);
 
-/* Native code if the cache has it or it is `worth_compiling`; the caller then frees *native. Else the tape. */
+/* Native code if the cache has it or it is `worth_compiling`; the caller then frees *native. Else the tape.
+ */
 eco_lane_stepper eco_lane_program_stepper(const eco_lane_program *program, bool worth_compiling,
                                           eco_native **native);
 

@@ -11,7 +11,7 @@
 #define ECO_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (eco_mask){__VA_ARGS__})
 #endif
 
-#define ECO_EACH_LANE(l) _Pragma("GCC unroll 8") for (int l = 0; (l) < ECO_WIDTH; (l)++)
+#define ECO_EACH_LANE(l) _Pragma("GCC unroll 8") for (int(l) = 0; (l) < ECO_WIDTH; (l)++)
 
 /* Exchanges the blocks of `span` lanes that lie off the diagonal. */
 ECO_INLINE void eco_exchange(eco_vec *first, eco_vec *second, int span)

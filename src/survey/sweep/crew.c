@@ -159,7 +159,8 @@ eco_lane_stepper eco_crew_stepper(eco_crew *crew, bool tangent, int64_t steps)
     if (own->tried == 2)
         return own->stepper;
     const eco_lane_program *program = &crew->plan->programs[tangent];
-    const double work = (double)(own->steps += steps) * (program->tape.instruction_count + STEP_INSTRUCTIONS);
+    const double work = (double)(atomic_fetch_add(&own->steps, steps) + steps) *
+                        (program->tape.instruction_count + STEP_INSTRUCTIONS);
     const double ahead = fmax((double)crew->task->count / (double)crew->claimed - 1, UNKNOWN_SHARE);
     const int wanted = work < CACHE_WORK ? 0 : work * ahead < COMPILER_WORK || work < TRIAL_WORK ? 1 : 2;
     if (wanted > own->tried && omp_test_lock(&crew->compiling)) {

@@ -46,9 +46,9 @@ void eco_run_record_clear(eco_run_record *record, int states, bool peaks)
     record->states = states;
     record->has_peaks = peaks;
     record->period = record->exponent = record->exponent_error = NAN;
-    const eco_run_record_lists lists = eco_run_record_open(record);
-    for (int i = 0; i < states; i++)
-        lists.min[i] = lists.max[i] = lists.least[i] = lists.most[i] = NAN;
+    double *numbers = (double *)(record + 1);
+    for (int i = 0; i < 4 * states; i++)
+        numbers[i] = NAN;
 }
 
 void eco_run_record_note(eco_run_record *record, const char *format, ...)
