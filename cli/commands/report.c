@@ -72,8 +72,6 @@ static eco_status run(cli_call *call)
     const char *folder = cli_text(call, "-o", 0);
     if (!folder && (!cli_has(call, "--json") || cli_has(call, "--latex")))
         folder = usual;
-    if (folder && !*folder)
-        return eco_fail(&call->error, ECO_BAD_INPUT, "-o needs the name of a folder");
 
     char *command = command_line(call);
     options.command = command;

@@ -151,7 +151,7 @@ TEST(bad_requests_are_refused)
                                            {"--vary r=1:2 --vary r=1:3", "twice"},
                                            {"--skip cycle", "cycles"},
                                            {"--effort 1e9", "effort"},
-                                           {"-o ''", "folder"}};
+                                           {"-o ''", "-o needs"}};
     test_write("m.eco", HUTCHINSON);
     for (int i = 0; i < ECO_COUNT(cases); i++) {
         const test_result run = test_run("ecolag report m.eco %s", cases[i][0]);

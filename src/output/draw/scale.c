@@ -86,6 +86,12 @@ static void spread(extent *e, bool log, bool fixed_lo, bool fixed_hi)
     *e = (extent){anchor - (fixed_lo && !fixed_hi ? 0 : half), anchor + (fixed_hi && !fixed_lo ? 0 : half)};
 }
 
+/* NaN stays NaN. */
+static double within(double value, double most)
+{
+    return value > most ? most : value < -most ? -most : value;
+}
+
 void eco_scale_fit(eco_scale *scale, const eco_panel *panel, eco_axis_name axis)
 {
     const eco_axis *a = &panel->axes[axis];
@@ -104,16 +110,15 @@ void eco_scale_fit(eco_scale *scale, const eco_panel *panel, eco_axis_name axis)
     reach(&low, a->lo, a->log);
     reach(&high, a->hi, a->log);
     const bool fixed_lo = !isnan(low.lo), fixed_hi = !isnan(high.hi);
-    extent e = {fmax(fixed_lo ? low.lo : fmin(tight.lo, loose.lo), -LARGEST),
-                fmin(fixed_hi ? high.hi : fmax(tight.hi, loose.hi), LARGEST)};
-    if (isnan(tight.lo) && isnan(loose.lo))
-        e = (extent){low.lo, high.hi};
+    const double most = a->log ? log10(LARGEST) : LARGEST;
+    extent e = {within(fixed_lo ? low.lo : fmin(tight.lo, loose.lo), most),
+                within(fixed_hi ? high.hi : fmax(tight.hi, loose.hi), most)};
     const double margin = MARGIN * (e.hi - e.lo);
-    e.lo = fixed_lo ? e.lo : fmin(e.lo, loose.lo - margin);
-    e.hi = fixed_hi ? e.hi : fmax(e.hi, loose.hi + margin);
+    e.lo = fixed_lo ? e.lo : within(fmin(e.lo, loose.lo - margin), most);
+    e.hi = fixed_hi ? e.hi : within(fmax(e.hi, loose.hi + margin), most);
     spread(&e, a->log, fixed_lo, fixed_hi);
-    scale->lo = a->log ? pow(10, fmin(fmax(e.lo, -323), 307)) : e.lo;
-    scale->hi = a->log ? pow(10, fmin(fmax(e.hi, -322), 308)) : e.hi;
+    scale->lo = a->log ? pow(10, e.lo) : e.lo;
+    scale->hi = a->log ? pow(10, e.hi) : e.hi;
 }
 
 double eco_scale_share(const eco_scale *scale, double value)
