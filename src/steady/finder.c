@@ -26,7 +26,9 @@ struct eco_finder {
     int *varied, varied_count;
     eco_equations *whole, *kept[MOST_KEPT_FACES];
     int kept_count;
-    eco_pool *last_run;
+    eco_equilibria result; /* of the last run */
+    void **held;           /* its blocks */
+    int held_count;
 };
 
 eco_status eco_finder_create(eco_finder **result, eco_pool *pool, const eco_model *model, const int *varied,
@@ -144,15 +146,68 @@ static const char *why_incomplete(const eco_search *search)
     return result->open_count ? "the equations are degenerate at some points" : "";
 }
 
-/* One pool holds the result of each run in turn. */
-static eco_equilibria *fresh_result(eco_finder *finder)
+/* A copy that lasts until the next run. */
+static void *hold(eco_finder *finder, const void *items, int count, size_t size)
 {
-    eco_pool *pool = eco_pool_create();
-    finder->last_run = pool && eco_pool_adopt(finder->pool, pool) ? pool : NULL;
-    eco_equilibria *result = ECO_NEW(finder->last_run, eco_equilibria, 1);
-    if (result)
-        *result = (eco_equilibria){.pool = finder->last_run, .model = finder->steady.model};
-    return result;
+    void *copy = eco_pool_copy(finder->pool, items, (size_t)count, size);
+    return copy && ECO_PUSH(finder->pool, finder->held, finder->held_count, copy) ? copy : NULL;
+}
+
+static const char *hold_text(eco_finder *finder, const char *text)
+{
+    return hold(finder, text, (int)strlen(text) + 1, 1);
+}
+
+/* Moves the result out of the pool of its run, in place of the last one. */
+static void hold_result(eco_finder *finder, eco_equilibria found)
+{
+    const int n = finder->whole->n;
+    while (finder->held_count > 0)
+        eco_pool_release(finder->pool, finder->held[--finder->held_count]);
+    for (int k = 0; k < found.count; k++) {
+        eco_equilibrium *point = &found.equilibria[k];
+        point->name = hold_text(finder, point->name);
+        point->state = hold(finder, point->state, n, sizeof(double));
+        point->lo = hold(finder, point->lo, n, sizeof(double));
+        point->hi = hold(finder, point->hi, n, sizeof(double));
+    }
+    for (int k = 0; k < found.continuum_count; k++) {
+        eco_continuum *continuum = &found.continua[k];
+        continuum->name = hold_text(finder, continuum->name);
+        continuum->state = hold(finder, continuum->state, n, sizeof(double));
+        continuum->present = hold(finder, continuum->present, n, sizeof(bool));
+    }
+    for (int k = 0; k < found.open_count; k++) {
+        found.open[k].lo = hold(finder, found.open[k].lo, n, sizeof(double));
+        found.open[k].hi = hold(finder, found.open[k].hi, n, sizeof(double));
+    }
+    found.equilibria = hold(finder, found.equilibria, found.count, sizeof *found.equilibria);
+    found.continua = hold(finder, found.continua, found.continuum_count, sizeof *found.continua);
+    found.open = hold(finder, found.open, found.open_count, sizeof *found.open);
+    found.pool = finder->pool;
+    finder->result = found;
+}
+
+static eco_status run(eco_finder *finder, eco_pool *pool, double effort, const eco_context *context,
+                      eco_error *error)
+{
+    eco_equilibria found = {.pool = pool, .model = finder->steady.model};
+    eco_search search = {.result = &found, .whole = finder->whole, .context = context};
+    search.precisely = effort >= POLISHING_EFFORT;
+    search.hull = ECO_NEW(pool, eco_interval, finder->whole->n);
+    search.box = ECO_NEW(pool, eco_interval, finder->whole->n);
+    search.point = ECO_NEW(pool, double, finder->whole->n);
+    ECO_TRY(eco_pool_check(pool, error));
+    finder->steady.work = 0;
+    eco_equations_begin(finder->whole);
+    ECO_TRY(search_faces(finder, &search, effort, error));
+    eco_tidy_findings(&search);
+    ECO_TRY(eco_pool_check(pool, error));
+    ECO_TRY(eco_graph_check(finder->whole->graph, error));
+    found.complete = found.open_count == 0;
+    found.reason = why_incomplete(&search);
+    hold_result(finder, found);
+    return eco_pool_check(finder->pool, error);
 }
 
 eco_status eco_finder_run(eco_finder *finder, const double *values, double effort, const eco_context *context,
@@ -164,20 +219,10 @@ eco_status eco_finder_run(eco_finder *finder, const double *values, double effor
                     finder->steady.model->parameters[finder->varied[k]].id.name);
         finder->steady.parameters[finder->varied[k]] = eco_point(values[k]);
     }
-    eco_search search = {.result = fresh_result(finder), .whole = finder->whole, .context = context};
-    search.precisely = effort >= POLISHING_EFFORT;
-    search.hull = ECO_NEW(finder->last_run, eco_interval, finder->whole->n);
-    search.box = ECO_NEW(finder->last_run, eco_interval, finder->whole->n);
-    search.point = ECO_NEW(finder->last_run, double, finder->whole->n);
-    ECO_TRY(eco_pool_check(finder->last_run, error));
-    finder->steady.work = 0;
-    eco_equations_begin(finder->whole);
-    ECO_TRY(search_faces(finder, &search, effort, error));
-    eco_tidy_findings(&search);
-    ECO_TRY(eco_pool_check(finder->last_run, error));
-    ECO_TRY(eco_graph_check(finder->whole->graph, error));
-    search.result->complete = search.result->open_count == 0;
-    search.result->reason = why_incomplete(&search);
-    *result = search.result;
-    return ECO_OK;
+    eco_pool *pool = eco_pool_create();
+    const eco_status status = run(finder, pool, effort, context, error);
+    eco_pool_free(pool);
+    if (status == ECO_OK)
+        *result = &finder->result;
+    return status;
 }

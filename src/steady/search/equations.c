@@ -232,7 +232,7 @@ bool eco_equations_narrow_ratios(eco_equations *system, eco_interval *box)
         if (system->has_ratios)
             set_parameters(system, &system->ratios);
     }
-    return !system->has_ratios || narrow(system, &system->ratios, box);
+    return !system->has_ratios || !system->ratios.registers || narrow(system, &system->ratios, box);
 }
 
 bool eco_equations_slopes(eco_equations *system, const eco_interval *box, int count, eco_interval *slopes)

@@ -323,7 +323,7 @@ void eco_tidy_findings(eco_search *search)
         result->equilibria[k] = entries[k].equilibrium;
     kept = 0;
     for (int k = 0; k < result->continuum_count; k++)
-        if (!is_absorbed(result, NULL, &result->continua[k], false))
+        if (!is_absorbed(result, result->continua[k].state, &result->continua[k], false))
             result->continua[kept++] = result->continua[k];
     result->continuum_count = kept;
 }

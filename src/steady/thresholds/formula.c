@@ -108,7 +108,7 @@ static eco_node entry(builder *b, int row, int column)
     if (!b->failed || m > MOST_CYCLIC)
         return sum;
     b->failed = failed_before;
-    eco_node replaced[MOST_CYCLIC * MOST_CYCLIC];
+    eco_node replaced[MOST_CYCLIC * MOST_CYCLIC] = {0};
     for (int k = 0; k < m * m; k++)
         replaced[k] = k / m == column ? b->f[row * m + k % m] : b->v[k];
     return tidy(b, determinant(b, replaced, 0, 0), ECO_ONE, determinant(b, b->v, 0, 0));
