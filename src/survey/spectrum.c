@@ -20,6 +20,9 @@ static const double FEWEST_E_FOLDS = 5, BEYOND_DOUBT = 5;
 /* An exponent is surely 0 if its error is below these e-folds in the whole run, and in one step. */
 static const double ZERO_IN_RUN = 100, ZERO_IN_STEP = 1e-4;
 
+/* Two exponents are close if so many of their errors span the gap. */
+static const double CLOSE_ERRORS = 2.5;
+
 /* A state rests if it varies by less than so many tolerances, or its swing has shrunk to this share. */
 static const double RESTING_TOLERANCES = 1e3, RESTING_DECAY = 0.05;
 
@@ -163,6 +166,22 @@ static void sort(eco_lyapunov *result, double *late)
         }
 }
 
+/* Over a finite time the tangents of two close exponents trade places, and the first always takes the faster
+ * growth. That drives the estimates apart, by up to the gap between them. */
+static void widen_close_pairs(eco_lyapunov *result)
+{
+    double extra[ECO_MAX_EXPONENTS] = {0};
+    for (int k = 1; k < result->count; k++) {
+        const double gap = result->exponents[k - 1] - result->exponents[k];
+        if (gap < CLOSE_ERRORS * (result->errors[k - 1] + result->errors[k])) {
+            extra[k - 1] = fmax(extra[k - 1], gap / 2);
+            extra[k] = gap / 2;
+        }
+    }
+    for (int k = 0; k < result->count; k++)
+        result->errors[k] += extra[k];
+}
+
 void eco_spectrum_estimate(eco_lyapunov *result, const eco_growth_record *record)
 {
     double late[ECO_MAX_EXPONENTS] = {0};
@@ -178,6 +197,7 @@ void eco_spectrum_estimate(eco_lyapunov *result, const eco_growth_record *record
         }
     }
     sort(result, late);
+    widen_close_pairs(result);
     bool growing = false;
     result->at_rest = true;
     result->absent = -1;
