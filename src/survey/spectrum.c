@@ -124,7 +124,7 @@ static bool grows(const eco_growth_record *record, int state)
 }
 
 static eco_lyapunov_behaviour judge(const eco_lyapunov *result, const eco_growth_record *record, bool growing,
-                                    double late)
+                                    double late, double scatter)
 {
     const int first = eco_spectrum_sign(result, 0),
               second = result->count > 1 ? eco_spectrum_sign(result, 1) : -1;
@@ -141,9 +141,9 @@ static eco_lyapunov_behaviour judge(const eco_lyapunov *result, const eco_growth
         return result->at_rest ? ECO_LYAPUNOV_EQUILIBRIUM
                : forced        ? ECO_LYAPUNOV_ENTRAINED
                                : ECO_LYAPUNOV_UNDECIDED;
-    /* A first exponent that is 0 only through a wide error says nothing. */
+    /* A first exponent that is 0 only through a wide scatter says nothing. */
     const double widest = fmin(ZERO_IN_RUN / (result->to - result->discard), ZERO_IN_STEP / record->step);
-    if (result->errors[0] > widest + 2 * record->floors[0] || (record->short_run && !result->at_rest))
+    if (scatter > widest + 2 * record->floors[0] || (record->short_run && !result->at_rest))
         return ECO_LYAPUNOV_UNDECIDED;
     if (second == 0 || result->at_rest || forced)
         return ECO_LYAPUNOV_NEUTRAL;
@@ -197,6 +197,7 @@ void eco_spectrum_estimate(eco_lyapunov *result, const eco_growth_record *record
         }
     }
     sort(result, late);
+    const double scatter = result->errors[0];
     widen_close_pairs(result);
     bool growing = false;
     result->at_rest = true;
@@ -207,7 +208,7 @@ void eco_spectrum_estimate(eco_lyapunov *result, const eco_growth_record *record
         if (quarter_extent(record, record->ends, i, 3).size == 0 && record->start[i] == 0)
             result->absent = i;
     }
-    result->behaviour = judge(result, record, growing, late[0]);
+    result->behaviour = judge(result, record, growing, late[0], scatter);
     const bool on_attractor =
         result->behaviour != ECO_LYAPUNOV_UNSTABLE && result->behaviour != ECO_LYAPUNOV_UNDECIDED && !growing;
     result->dimension = on_attractor ? dimension(result) : NAN;
