@@ -297,11 +297,13 @@ void eco_plot_heat(eco_panel *panel, eco_grid grid, const double *cells, const c
     double lo = diverging ? 0 : NAN, hi = lo;
     for (size_t i = 0; i < count; i++)
         if (isfinite(cells[i])) {
-            lo = fmin(lo, diverging ? -fabs(cells[i]) : cells[i]);
-            hi = fmax(hi, diverging ? fabs(cells[i]) : cells[i]);
+            const double value = fmin(fmax(cells[i], -ECO_LARGEST_SHOWN), ECO_LARGEST_SHOWN);
+            lo = fmin(lo, diverging ? -fabs(value) : value);
+            hi = fmax(hi, diverging ? fabs(value) : value);
         }
-    if (!(lo < hi)) {
-        const double middle = isnan(lo) ? 0 : lo, half = middle == 0 ? 1 : 0.1 * fabs(middle);
+    if (!(hi - lo > fmax(ECO_LEAST_SPREAD * fabs(hi), ECO_SMALLEST_SHOWN))) {
+        const double middle = fabs(lo) > ECO_SMALLEST_SHOWN ? lo : 0,
+                     half = middle == 0 ? 1 : 0.1 * fabs(middle);
         lo = middle - half;
         hi = middle + half;
     }

@@ -4,6 +4,13 @@
 
 #include "output/figure.h"
 
+/* A quantity that varies less than this, relative to its size, is a constant with rounding noise. */
+#define ECO_LEAST_SPREAD 1e-7
+
+/* The ends of a scale stay between these sizes, so that its arithmetic is finite. */
+#define ECO_LARGEST_SHOWN 1e300
+#define ECO_SMALLEST_SHOWN 1e-290
+
 /* In the order of drawing, from the lowest layer up. */
 typedef enum {
     ECO_MARKS_CLASSES,

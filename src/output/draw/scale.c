@@ -3,9 +3,6 @@
 #include <math.h>
 
 static const double MARGIN = 0.045; /* of the range, between the data and the frame */
-/* A quantity that varies less than this, relative to its size, is a constant with rounding noise. */
-static const double LEAST_SPREAD = 1e-7;
-static const double LARGEST = 1e300, SMALLEST = 1e-290;
 
 typedef struct {
     double lo, hi; /* NaN while empty; logarithms on a log axis */
@@ -79,10 +76,10 @@ static void spread(extent *e, bool log, bool fixed_lo, bool fixed_hi)
         return;
     }
     const double size = log ? 1 : fmax(fabs(e->lo), fabs(e->hi));
-    const double least = fixed_lo && fixed_hi ? 1e-13 : LEAST_SPREAD;
-    if (e->hi - e->lo > fmax(least * size, SMALLEST))
+    const double least = fixed_lo && fixed_hi ? 1e-13 : ECO_LEAST_SPREAD;
+    if (e->hi - e->lo > fmax(least * size, ECO_SMALLEST_SHOWN))
         return;
-    const double half = log ? 0.5 : fabs(anchor) > SMALLEST ? 0.1 * fabs(anchor) : 1;
+    const double half = log ? 0.5 : fabs(anchor) > ECO_SMALLEST_SHOWN ? 0.1 * fabs(anchor) : 1;
     *e = (extent){anchor - (fixed_lo && !fixed_hi ? 0 : half), anchor + (fixed_hi && !fixed_lo ? 0 : half)};
 }
 
@@ -110,7 +107,7 @@ void eco_scale_fit(eco_scale *scale, const eco_panel *panel, eco_axis_name axis)
     reach(&low, a->lo, a->log);
     reach(&high, a->hi, a->log);
     const bool fixed_lo = !isnan(low.lo), fixed_hi = !isnan(high.hi);
-    const double most = a->log ? log10(LARGEST) : LARGEST;
+    const double most = a->log ? log10(ECO_LARGEST_SHOWN) : ECO_LARGEST_SHOWN;
     extent e = {within(fixed_lo ? low.lo : fmin(tight.lo, loose.lo), most),
                 within(fixed_hi ? high.hi : fmax(tight.hi, loose.hi), most)};
     const double margin = MARGIN * (e.hi - e.lo);
