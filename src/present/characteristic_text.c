@@ -1,9 +1,9 @@
 #include "present/characteristic_text.h"
 
 #include "model/print.h"
+#include "present/points.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { DIGITS = 6, MOST_SHOWN_ROOTS = 8, MOST_SHOWN_TERMS = 12, HIGHEST_SHOWN_DEGREE = 8 };
 
@@ -84,28 +84,11 @@ static void describe_equation(eco_document *doc, const eco_roots *roots)
     eco_doc_equation(doc, "%s = 0", eco_text_string(&tex));
 }
 
-/* The letter for the coefficients: one that starts no numbered name of the model. */
-static char coefficient_letter(const eco_model *model)
-{
-    const char *letter = "aAbBcCpq";
-    for (; letter[1]; letter++) {
-        bool taken = false;
-        for (int i = 0; i < model->parameter_count + model->state_count; i++) {
-            const char *key = i < model->parameter_count ? model->parameters[i].id.key
-                                                         : model->states[i - model->parameter_count].id.key;
-            taken |= key[0] == *letter && key[1] && strchr("_0123456789", key[1]);
-        }
-        if (!taken)
-            break;
-    }
-    return *letter;
-}
-
 static void describe_hurwitz(eco_document *doc, const eco_roots *roots)
 {
     const int n = roots->model->state_count;
     eco_text line = {.pool = eco_doc_pool(doc)};
-    const char a[] = {coefficient_letter(roots->model), 0};
+    const char a[] = {eco_free_letter(roots->model, "aAbBcCpq"), 0};
     const char *second = eco_pool_format(line.pool, "= %s_1 %s_2 - %s_3 ", a, a, a);
     bool positive = second;
     for (int k = 0; k < n; k++) {
@@ -134,7 +117,7 @@ void eco_describe_roots(eco_document *doc, const eco_roots *roots)
     if (roots->root_count > 0)
         eco_doc_item(doc, "Rightmost roots: %s.", eco_text_string(&list));
     if (!roots->confirmed)
-        eco_doc_item(doc, "The count of unstable roots is not confirmed: %s.", roots->reason);
+        eco_doc_item(doc, "The unstable roots could not be counted: %s.", roots->reason);
     if (readable)
         describe_hurwitz(doc, roots);
 }

@@ -19,6 +19,12 @@ enum {
 };
 enum { LEAST_PLOTTED = 3, FAR_ROOT = 5, USUAL_DIGITS = 6, ALL_DIGITS = 17 };
 
+/* TeX: E_k, or another letter if the model has such names of its own. */
+static const char *label(eco_pool *pool, const eco_equilibria *result, int k)
+{
+    return eco_pool_format(pool, "%c_{%d}", eco_free_letter(result->model, "EPQFG"), k);
+}
+
 static bool has_stability(const eco_equilibrium *found, eco_stability stability)
 {
     return found->roots && found->roots->stability == stability;
@@ -61,8 +67,8 @@ static void add_stable_ones(eco_text *text, const eco_equilibria *result)
     for (int k = 0, named = 0; k < result->count && named < MOST_NAMED; k++) {
         const eco_equilibrium *found = &result->equilibria[k];
         if (has_stability(found, ECO_STABLE) && is_shown(result, k, MOST_NAMED))
-            eco_phrase_add(text, "%s $E_{%d}$ (%s)%s at %s", named++ ? ";" : "", k, found->name,
-                           stable == 1 ? " is stable," : "",
+            eco_phrase_add(text, "%s $%s$ (%s)%s at %s", named++ ? ";" : "", label(text->pool, result, k),
+                           found->name, stable == 1 ? " is stable," : "",
                            eco_phrase_point(text->pool, result->model, found->state));
     }
     eco_phrase_add(text, "%s", stable > MOST_NAMED ? "; and others." : ".");
@@ -118,7 +124,7 @@ static void describe_table(eco_document *doc, const eco_equilibria *result)
         const eco_equilibrium *found = &result->equilibria[k];
         if (!is_shown(result, k, MOST_ROWS))
             continue;
-        eco_table_cells(table, "$E_{%d}$\t%s", k, found->name);
+        eco_table_cells(table, "$%s$\t%s", label(pool, result, k), found->name);
         eco_table_point_cells(table, pool, result->model, found->state, digits);
         if (found->roots)
             eco_table_cells(table, "%s\t%s", eco_phrase_stability(pool, found->roots),
@@ -134,9 +140,11 @@ static void describe_caveats(eco_document *doc, const eco_equilibria *result)
         const eco_equilibrium *found = &result->equilibria[k];
         shown += found->singular || !found->verified;
         if (found->singular)
-            eco_doc_note(doc, "The equations are undefined at $E_{%d}$, but tend to zero there.", k);
+            eco_doc_note(doc, "The equations are undefined at $%s$, but tend to zero there.",
+                         label(eco_doc_pool(doc), result, k));
         if (!found->verified)
-            eco_doc_note(doc, "$E_{%d}$ was found numerically only, and is not proved to be isolated.", k);
+            eco_doc_note(doc, "$%s$ was found numerically only, and is not proved to be isolated.",
+                         label(eco_doc_pool(doc), result, k));
     }
     if (count_with(result, ECO_CRITICAL) > 0)
         eco_doc_note(doc,
@@ -160,7 +168,8 @@ static void describe_continuum(eco_document *doc, const eco_model *model, const 
     if (found->roots && found->roots->stability == ECO_UNSTABLE)
         eco_phrase_add(&text, " It is unstable, with the root %s.",
                        eco_phrase_root(text.pool, found->roots->roots[0], 4));
-    else if (found->roots && found->roots->confirmed && found->roots->on_axis == found->dimension)
+    else if (found->roots && found->roots->confirmed && found->roots->on_axis == found->dimension &&
+             found->dimension < model->state_count)
         eco_phrase_add(&text, " There the continuum attracts: all roots across it are stable.");
     eco_doc_item(doc, "%s", eco_text_string(&text));
 }
@@ -240,9 +249,10 @@ static void describe_figure(eco_document *doc, const eco_equilibria *result)
                                     "The rightmost characteristic roots. An equilibrium is stable if "
                                     "all lie left of the imaginary axis.");
         eco_panel *panel = eco_figure_panel(figure, "Re " ECO_MATH("\\lambda"), "Im " ECO_MATH("\\lambda"));
-        eco_panel_title(
-            panel, continuum ? eco_phrase(eco_doc_pool(doc), "a point of %s", continuum->name)
-                             : eco_phrase(eco_doc_pool(doc), "$E_{%d}$: %s", k, result->equilibria[k].name));
+        eco_panel_title(panel, continuum ? eco_phrase(eco_doc_pool(doc), "a point of %s", continuum->name)
+                                         : eco_phrase(eco_doc_pool(doc), "$%s$: %s",
+                                                      label(eco_doc_pool(doc), result, k),
+                                                      result->equilibria[k].name));
         plot_roots(panel, roots);
     }
 }
@@ -252,7 +262,8 @@ static void describe_details(eco_document *doc, const eco_equilibria *result)
     eco_doc_begin_details(doc, "Characteristic equations and roots");
     for (int k = 0; k < result->count; k++)
         if (is_shown(result, k, MOST_DETAILED)) {
-            eco_doc_paragraph(doc, "$E_{%d}$, %s:", k, result->equilibria[k].name);
+            eco_doc_paragraph(doc, "$%s$, %s:", label(eco_doc_pool(doc), result, k),
+                              result->equilibria[k].name);
             eco_describe_roots(doc, result->equilibria[k].roots);
         }
     eco_doc_end_details(doc);

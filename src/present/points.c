@@ -2,6 +2,8 @@
 
 #include "model/print.h"
 
+#include <string.h>
+
 enum { MOST_COLUMNS = 6, MOST_NAMED = 4 };
 
 const char *eco_phrase_point(eco_pool *pool, const eco_model *model, const double *point)
@@ -40,4 +42,20 @@ void eco_table_point_cells(eco_table *table, eco_pool *pool, const eco_model *mo
         eco_table_cells(table, "%s", eco_phrase_point(pool, model, point));
     for (int i = 0; i < model->state_count && model->state_count <= MOST_COLUMNS; i++)
         eco_table_cells(table, "$%.*g$", digits, point[i]);
+}
+
+char eco_free_letter(const eco_model *model, const char *choices)
+{
+    const char *letter = choices;
+    for (; letter[1]; letter++) {
+        bool taken = false;
+        for (int i = 0; i < model->parameter_count + model->state_count; i++) {
+            const char *key = i < model->parameter_count ? model->parameters[i].id.key
+                                                         : model->states[i - model->parameter_count].id.key;
+            taken |= key[0] == *letter && key[1] && strchr("_0123456789", key[1]);
+        }
+        if (!taken)
+            break;
+    }
+    return *letter;
 }

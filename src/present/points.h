@@ -12,4 +12,7 @@ void eco_table_point_columns(eco_table *table, const eco_model *model);
 void eco_table_point_cells(eco_table *table, eco_pool *pool, const eco_model *model, const double *point,
                            int digits);
 
+/* For labels such as E_1: the first of the letters that starts no numbered name of the model, or the last. */
+char eco_free_letter(const eco_model *model, const char *choices);
+
 #endif

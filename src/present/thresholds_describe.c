@@ -111,7 +111,8 @@ static int compare_influence(const void *first, const void *second)
     return x == y ? a->parameter - b->parameter : (x < y) - (x > y);
 }
 
-static void describe_sensitivities(eco_document *doc, const eco_model *model, const eco_reproduction *r)
+/* False if no parameter has any effect. */
+static bool describe_sensitivities(eco_document *doc, const eco_model *model, const eco_reproduction *r)
 {
     eco_pool *pool = eco_doc_pool(doc);
     influence *ranked = ECO_NEW(pool, influence, model->parameter_count);
@@ -120,7 +121,7 @@ static void describe_sensitivities(eco_document *doc, const eco_model *model, co
         if (r->sensitivities[p] != 0)
             ranked[count++] = (influence){p, r->sensitivities[p]};
     if (count == 0)
-        return;
+        return false;
     qsort(ranked, (size_t)count, sizeof *ranked, compare_influence);
     const char *caption =
         eco_phrase(pool, "The change of $R_0$, in per cent, as a parameter grows by one per cent (%s%s)",
@@ -143,6 +144,7 @@ static void describe_sensitivities(eco_document *doc, const eco_model *model, co
     eco_plot_rule(panel, ECO_X, 0, (eco_pen){0});
     if (shown < model->parameter_count)
         eco_doc_note(doc, "The other parameters have %s effect.", shown < count ? "less" : "no");
+    return true;
 }
 
 static const char *invader_phrase(eco_pool *pool, const eco_model *model, const eco_invader *invader)
@@ -278,12 +280,14 @@ eco_status eco_thresholds_describe(eco_document *document, const eco_thresholds 
         describe_split(document, thresholds);
     if (thresholds->reproduction_count > 1)
         describe_all_numbers(document, thresholds);
+    bool has_chart = false;
     for (int k = 0; k < thresholds->reproduction_count; k++)
         if (thresholds->reproduction[k].sensitivities && is_leading(thresholds, k))
-            describe_sensitivities(document, thresholds->model, &thresholds->reproduction[k]);
+            has_chart |= describe_sensitivities(document, thresholds->model, &thresholds->reproduction[k]);
     if (thresholds->boundary_count > 0) {
         describe_invasions(document, thresholds);
-        plot_invasions(document, thresholds);
+        if (!has_chart)
+            plot_invasions(document, thresholds);
     }
 
     return eco_doc_check(document, error);

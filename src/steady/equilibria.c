@@ -1,6 +1,8 @@
 #include "ecolag/equilibria.h"
 
+#include "kernel/interval_tape.h"
 #include "steady/finder.h"
+#include "steady/linearisation.h"
 
 #include <math.h>
 
@@ -9,9 +11,45 @@ enum { DEFAULT_ROOTS = 6, MOST_ROOTS = 1000 };
 /* Beyond this many equilibria, they share the effort of finding roots, and get no characteristic equation. */
 enum { MANY_EQUILIBRIA = 32 };
 
+/* A relative change of the slopes by JUMP, over a relative move of NUDGE, is a corner. */
+static const double NUDGE = 1e-12, JUMP = 1e-4;
+
 eco_equilibria_options eco_equilibria_defaults(void)
 {
     return (eco_equilibria_options){.effort = 1, .stability = true, .root_count = DEFAULT_ROOTS};
+}
+
+static bool slopes_jump(const eco_linearisation *linear, const double *before)
+{
+    for (int k = 0; k < linear->matrix.count; k++) {
+        const double a = before[k], b = linear->matrix.coefficients[k].value;
+        if (fabs(a - b) > JUMP * fmax(eco_norm_max(linear->matrix.count, before), fabs(b)))
+            return true;
+    }
+    return false;
+}
+
+/* On the corner of a switch, the linearisation holds for one side only and says nothing of stability. */
+static eco_status find_corner(eco_pool *pool, const eco_model *model, const double *state, bool *corner,
+                              eco_error *error)
+{
+    eco_linearisation *linear;
+    ECO_TRY(eco_linearisation_create(&linear, pool, model, NULL, 0, 1, error));
+    double *before = ECO_NEW(pool, double, linear->matrix.count),
+           *point = ECO_COPY(pool, double, state, linear->n);
+    ECO_TRY(eco_pool_check(pool, error));
+    if (!eco_linearise(linear, state))
+        return ECO_OK;
+    for (int k = 0; k < linear->matrix.count; k++)
+        before[k] = linear->matrix.coefficients[k].value;
+    for (int move = 0; move < 2 * linear->n && !*corner; move++) {
+        const int i = move / 2;
+        point[i] += (move % 2 ? -1 : 1) * NUDGE * (state[i] == 0 ? NUDGE : state[i]);
+        if (point[i] >= model->states[i].lo && point[i] <= model->states[i].hi)
+            *corner = eco_linearise(linear, point) && slopes_jump(linear, before);
+        point[i] = state[i];
+    }
+    return ECO_OK;
 }
 
 static eco_status attach_roots(eco_equilibria *result, const double *state, const eco_roots_options *options,
@@ -19,7 +57,20 @@ static eco_status attach_roots(eco_equilibria *result, const double *state, cons
 {
     ECO_TRY(eco_check_stop(context, error));
     ECO_TRY(eco_roots_find(roots, result->model, state, options, context, error));
-    return eco_pool_adopt(result->pool, (*roots)->pool) ? ECO_OK : eco_no_memory(error);
+    if (!eco_pool_adopt(result->pool, (*roots)->pool))
+        return eco_no_memory(error);
+    if (!eco_model_has_switches(result->model))
+        return ECO_OK;
+    bool corner = false;
+    eco_pool *scratch = eco_pool_create();
+    const eco_status status = find_corner(scratch, result->model, state, &corner, error);
+    eco_pool_free(scratch);
+    if (corner)
+        **roots = (eco_roots){.pool = (*roots)->pool,
+                              .model = result->model,
+                              .floor = INFINITY,
+                              .reason = "the equations have a corner there"};
+    return status;
 }
 
 static eco_status add_stability(eco_equilibria *result, const eco_equilibria_options *options,
@@ -48,6 +99,28 @@ static eco_status add_stability(eco_equilibria *result, const eco_equilibria_opt
     return ECO_OK;
 }
 
+/* A division by a parameter of 0, say, is a fault of the input and not a model without equilibria. */
+static eco_status require_defined(eco_pool *pool, const eco_model *model, eco_error *error)
+{
+    const int n = model->state_count, first = eco_state_input(model, 0);
+    eco_interval *inputs = ECO_NEW(pool, eco_interval, eco_input_count(model));
+    ECO_TRY(eco_pool_check(pool, error));
+    eco_interval_parameters(model, inputs);
+    for (int i = 0; i < n + model->lag_count; i++) {
+        const eco_state *state = &model->states[i < n ? i : model->lags[i - n].state];
+        inputs[first + i] = (eco_interval){state->lo, state->hi};
+    }
+    for (int i = 0; i < n; i++) {
+        const eco_state *state = &model->states[i];
+        ECO_REQUIRE(
+            !eco_interval_empty(eco_interval_value(model->graph, state->rate, inputs, NULL)), error,
+            ECO_BAD_INPUT,
+            "%s:%d:%d: error: the equation of %s is undefined all over the ranges, for these parameters",
+            model->name, state->id.place.line, state->id.place.column, state->id.name);
+    }
+    return ECO_OK;
+}
+
 static eco_status find(eco_equilibria **result, eco_pool *pool, const eco_model *model,
                        const eco_equilibria_options *options, const eco_context *context, eco_error *error)
 {
@@ -59,6 +132,7 @@ static eco_status find(eco_equilibria **result, eco_pool *pool, const eco_model 
     eco_finder *finder;
     const eco_equilibria *found;
     ECO_TRY(eco_finder_create(&finder, pool, model, NULL, 0, error));
+    ECO_TRY(require_defined(pool, model, error));
     ECO_TRY(eco_finder_run(finder, NULL, options->effort, context, &found, error));
     eco_equilibria *copy = ECO_COPY(pool, eco_equilibria, found, 1);
     ECO_TRY(eco_pool_check(pool, error));

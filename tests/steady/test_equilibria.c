@@ -128,9 +128,23 @@ TEST(degenerate_equilibria_are_listed_and_left_open)
 
 TEST(a_jump_across_zero_is_no_equilibrium)
 {
-    eco_model *model = test_model("x' = 1 - 0.1*x - 2*heav(x - 1)");
+    const char *const texts[] = {"x' = 1 - 0.1*x - 2*heav(x - 1)", "x' = floor(x) - 2.5"};
+    for (int k = 0; k < ECO_COUNT(texts); k++) {
+        eco_model *model = test_model(texts[k]);
+        eco_equilibria *found = find(model);
+        check(found->count == 0 && found->continuum_count == 0);
+        eco_equilibria_free(found);
+        eco_model_free(model);
+    }
+}
+
+TEST(a_corner_has_no_linear_stability)
+{
+    eco_model *model = test_model("x' = -abs(x)*(2 - x)\n" REAL_X);
     eco_equilibria *found = find(model);
-    check(found->count == 0 && found->continuum_count == 0);
+    check(found->count == 2 && found->equilibria[0].state[0] == 0);
+    check(found->equilibria[0].roots->stability == ECO_STABILITY_UNKNOWN);
+    check(found->equilibria[1].roots->stability == ECO_UNSTABLE);
     eco_equilibria_free(found);
     eco_model_free(model);
 }
@@ -226,6 +240,9 @@ TEST(the_command_writes_for_people)
     check_contains(test_read(test_path("roots.svg")), "<svg");
     test_write("close.eco", "x' = (x - 1)*(x - 1.0000001)\n");
     check_contains(test_run("ecolag equilibria close.eco").out, "1.0000001");
+    test_write("pole.eco", "K = 0\nx' = 1 - x/K\n");
+    check_contains(test_run("ecolag equilibria pole.eco").err,
+                   "pole.eco:2:1: error: the equation of x is undefined");
     test_write("forced.eco", "x' = sin(t) - x\n");
     check(test_run("ecolag equilibria forced.eco").status == 2);
     check(test_run("ecolag equilibria m.eco --effort 0").status == 2);
@@ -239,6 +256,7 @@ int main(void)
                                        cmocka_unit_test(close_equilibria_are_told_apart),
                                        cmocka_unit_test(degenerate_equilibria_are_listed_and_left_open),
                                        cmocka_unit_test(a_jump_across_zero_is_no_equilibrium),
+                                       cmocka_unit_test(a_corner_has_no_linear_stability),
                                        cmocka_unit_test(continua_are_reported_at_the_conserved_total),
                                        cmocka_unit_test(thirty_states_give_the_attractor_within_the_budget),
                                        cmocka_unit_test(a_finder_follows_its_parameter_through_zero),

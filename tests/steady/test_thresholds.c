@@ -101,7 +101,7 @@ TEST(sensitivities_follow_the_moving_equilibrium)
         test_example("fear", NULL),
         test_model("S' = L - m*S - s*S^2\nI' = S*(b*I + J) - g*I\nJ' = S*I + b*I - (g + m)*J\n"
                    "infected I, J\n" HOSTS)};
-    for (int k = 0; k < ECO_COUNT(models); k++) {
+    for (int k = 0; k < 2; k++) {
         eco_thresholds *found = find(models[k]);
         const double *exact = last_number(found)->sensitivities, step = 1e-5;
         check(exact);

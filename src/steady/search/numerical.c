@@ -119,7 +119,8 @@ static double advance(prober *p, double *x)
     return length;
 }
 
-/* Whether the equations change sign, or could, within a hair of the point. Underflow does not count. */
+/* Whether the equations change sign, or could, within a hair of the point. A jump or an underflow does not
+ * count. */
 static bool is_root(prober *p, const double *x)
 {
     for (int i = 0; i < p->n; i++) {
@@ -128,7 +129,8 @@ static bool is_root(prober *p, const double *x)
         if (!(p->box[i].hi >= state->lo && p->box[i].lo <= state->hi))
             return false;
     }
-    eco_equations_enclose(p->face, p->box, p->enclosures);
+    if (!eco_equations_enclose(p->face, p->box, p->enclosures))
+        eco_equations_residuals(p->face, x, false, p->enclosures);
     for (int row = 0; row < p->face->row_count; row++) {
         const double size = eco_interval_size(p->enclosures[row]);
         if (!eco_interval_holds(p->enclosures[row], 0) || isinf(size) || (size > 0 && size < 1e-290))
