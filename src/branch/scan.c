@@ -81,14 +81,16 @@ static eco_scan_node node_beside(const eco_snapshot *snapshot, int heading)
     return node;
 }
 
-/* The frequency of a root that is on the axis, or would reach it within this length; or NaN. */
+/* The frequency of a root that is on the axis, or would reach it within this length; or NaN. A pair that is
+ * about to meet on the real axis counts as a double zero. */
 static double frequency_near_axis(const eco_snapshot *snapshot, double length)
 {
     for (int i = 0; i < snapshot->spectrum.count; i++) {
         const eco_root *root = &snapshot->spectrum.roots[i];
         const double arrival = -creal(root->value) / creal(root->velocity);
         if (eco_root_side(root) == 0 || (arrival > 0 && arrival < length))
-            return cimag(root->value);
+            return cimag(root->value) > 10 * HARMLESS_ARC * fabs(cimag(root->velocity)) ? cimag(root->value)
+                                                                                        : 0;
     }
     return NAN;
 }
