@@ -11,7 +11,12 @@ typedef struct {
     bool repeatable;
 } cli_option;
 
-/* Options that several commands list. Every command on a model also takes --set and --threads. */
+/* Options that several commands list. Every command on a model gets CLI_SHARED without asking. */
+#define CLI_SHARED                                                                                           \
+    {"--set", "NAME=VALUE,...", "change parameters, or start values as 'X(0)=1'", true},                     \
+    {                                                                                                        \
+        "--threads", "N", "use N threads (default: one for each core)", false                                \
+    }
 #define CLI_JSON                                                                                             \
     {                                                                                                        \
         "--json", NULL, "print JSON in place of text", false                                                 \

@@ -13,9 +13,6 @@ static bool asks_for_help(const char *word)
 
 static eco_status load_model(cli_call *call)
 {
-    call->context.threads = (int)cli_integer(call, "--threads", 0, 1, MOST_THREADS);
-    if (call->error.status != ECO_OK)
-        return call->error.status;
     eco_status status = eco_model_load(&call->model, call->operand, &call->context, &call->error);
     const char *assignments;
     for (int i = 0; status == ECO_OK && (assignments = cli_text(call, "--set", i)); i++) {
@@ -47,7 +44,9 @@ static eco_status run(cli_call *call, const cli_cluster *cluster)
         cli_print_command_help(call->command, stdout);
         return ECO_OK;
     }
-    status = cli_read_arguments(call);
+    if (cli_read_arguments(call) == ECO_OK)
+        call->context.threads = (int)cli_integer(call, "--threads", 0, 1, MOST_THREADS);
+    status = call->error.status;
     if (status == ECO_OK && !call->command->operand)
         status = load_model(call);
     return status == ECO_OK ? cli_cluster_run(cluster, call) : status;

@@ -47,9 +47,7 @@ eco_status cli_find_command(const char *name, const cli_command **command, eco_e
 
 const cli_option *cli_option_at(const cli_command *command, int nth)
 {
-    static const cli_option shared[] = {
-        {"--set", "NAME=VALUE,...", "change parameters, or start values as 'X(0)=1'", true},
-        {"--threads", "N", "use N threads (default: one for each core)", false}};
+    static const cli_option shared[] = {CLI_SHARED};
     int own = 0;
     while (command->options && command->options[own].name)
         own++;

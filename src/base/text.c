@@ -1,8 +1,6 @@
 #include "base/text.h"
 
 #include <locale.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 void eco_text_add(eco_text *text, const char *piece)
@@ -47,42 +45,4 @@ void eco_text_format(eco_text *text, const char *format, ...)
 const char *eco_text_string(const eco_text *text)
 {
     return text->data ? text->data : "";
-}
-
-double eco_read_decimal(const char *text, char **end)
-{
-    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    const double value = strtod_l(text, end, plain);
-    freelocale(plain);
-    return value;
-}
-
-eco_digits eco_rounded(double value, int digits)
-{
-    eco_digits out = {"nan"};
-    if (isnan(value))
-        return out;
-    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    const locale_t before = uselocale(plain);
-    snprintf(out.text, sizeof out.text, "%.*g", digits < 17 ? digits : 17, value == 0 ? 0 : value);
-    uselocale(before);
-    freelocale(plain);
-
-    char *exponent = strchr(out.text, 'e');
-    if (exponent) {
-        char *kept = exponent + (exponent[1] == '-' ? 2 : 1);
-        const char *first = exponent + (exponent[2] == '0' ? 3 : 2);
-        memmove(kept, first, strlen(first) + 1);
-    }
-    return out;
-}
-
-eco_digits eco_exact(double value)
-{
-    for (int digits = 15; digits < 17; digits++) {
-        const eco_digits tried = eco_rounded(value, digits);
-        if (eco_read_decimal(tried.text, NULL) == value)
-            return tried;
-    }
-    return eco_rounded(value, 17);
 }

@@ -13,7 +13,7 @@ json_t *eco_json_number(double value)
     return isfinite(value) ? json_real(value) : json_null();
 }
 
-static json_t *append(json_t *array, json_t *item)
+json_t *eco_json_append(json_t *array, json_t *item)
 {
     if (json_array_append_new(array, item) == 0)
         return array;
@@ -21,11 +21,19 @@ static json_t *append(json_t *array, json_t *item)
     return NULL;
 }
 
+json_t *eco_json_with(json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
+}
+
 json_t *eco_json_numbers(const double *values, int count)
 {
     json_t *array = json_array();
     for (int i = 0; i < count; i++)
-        array = append(array, eco_json_number(values[i]));
+        array = eco_json_append(array, eco_json_number(values[i]));
     return array;
 }
 
@@ -33,7 +41,7 @@ json_t *eco_json_complexes(const eco_complex *values, int count)
 {
     json_t *array = json_array();
     for (int i = 0; i < count; i++)
-        array = append(array, eco_json_numbers((const double[]){values[i].re, values[i].im}, 2));
+        array = eco_json_append(array, eco_json_numbers((const double[]){values[i].re, values[i].im}, 2));
     return array;
 }
 
@@ -41,7 +49,7 @@ json_t *eco_json_state_names(const eco_model *model)
 {
     json_t *array = json_array();
     for (int i = 0; i < model->state_count; i++)
-        array = append(array, json_string(model->states[i].id.name));
+        array = eco_json_append(array, json_string(model->states[i].id.name));
     return array;
 }
 

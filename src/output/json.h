@@ -6,6 +6,11 @@
 
 #include <jansson.h>
 
+/* Both take over their last argument. If either part is NULL, or memory runs out, they release all and give
+ * NULL. */
+json_t *eco_json_append(json_t *array, json_t *item);
+json_t *eco_json_with(json_t *object, const char *key, json_t *value);
+
 json_t *eco_json_number(double value);
 json_t *eco_json_numbers(const double *values, int count);
 json_t *eco_json_complexes(const eco_complex *values, int count);

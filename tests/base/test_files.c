@@ -67,9 +67,17 @@ TEST(a_file_is_replaced_whole_or_not_at_all)
 TEST(printed_numbers_read_back)
 {
     uint64_t seed = 3;
-    for (int i = 0; i < 20000; i++) {
-        const double value = test_uniform(&seed, -1, 1) * pow(10, test_uniform(&seed, -300, 300));
-        check(eco_read_decimal(eco_exact(value).text, NULL) == value);
+    for (int i = 0; i < 100000; i++) {
+        double value = test_uniform(&seed, -1, 1) * pow(10, test_uniform(&seed, -1, 1) * (i % 10 ? 16 : 300));
+        if (i % 3 == 0)
+            value = eco_read_decimal(eco_rounded(value, 1 + i % 16).text, NULL);
+        if (i % 7 == 0)
+            value =
+                nextafter(pow(i % 2 ? 2 : 10, i % 31 - 15), i % 5 ? value : pow(i % 2 ? 2 : 10, i % 31 - 15));
+        int digits = 15;
+        while (eco_read_decimal(eco_rounded(value, digits).text, NULL) != value)
+            digits++;
+        assert_string_equal(eco_exact(value).text, eco_rounded(value, digits).text);
     }
     assert_string_equal(eco_exact(0.1).text, "0.1");
     assert_string_equal(eco_rounded(-1.23456e-7, 3).text, "-1.23e-7");

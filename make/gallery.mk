@@ -1,0 +1,5 @@
+.PHONY: gallery
+
+gallery: all
+	@scripts/setup gallery
+	scripts/gallery $(BUILD)/ecolag $(BUILD)/gallery
