@@ -112,7 +112,7 @@ typedef struct {
     int branch_count, orbit_count, point_count, stable_count, bistable_count;
     double *at; /* as asked for, by rising value */
     int at_count;
-    bool finished;      /* no branch failed, and the budget sufficed */
+    bool finished;      /* every branch that was seen was followed to its ends */
     const char **notes; /* sentences on what was skipped or left open */
     int note_count;
 } eco_cycles;

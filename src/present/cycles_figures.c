@@ -28,16 +28,19 @@ const char *eco_cycle_point_words(eco_cycle_point_kind kind)
 static eco_pen point_pen(eco_cycle_point_kind kind)
 {
     static const eco_marker markers[] = {ECO_TRIANGLE, ECO_DIAMOND, ECO_STAR, ECO_SQUARE, ECO_CROSS};
-    return (eco_pen){.marker = markers[kind], .hollow = true, .label = eco_cycle_point_words(kind)};
+    return (eco_pen){
+        .marker = markers[kind], .hollow = true, .size = 0.85, .label = eco_cycle_point_words(kind)};
 }
 
-/* The colours go on from those of the equilibria. */
+/* The colours go on from those of the equilibria; grey is extinction's. */
 static eco_colour branch_colour(const eco_cycles *cycles, int branch)
 {
     int taken = 0;
     for (int b = 0; b < cycles->bifurcations->branch_count; b++)
         taken += eco_branch_colour(cycles->bifurcations, b) != ECO_GREY;
-    return eco_palette(taken + branch);
+    for (int index = taken;; index++)
+        if (eco_palette(index) != ECO_GREY && branch-- == 0)
+            return eco_palette(index);
 }
 
 static double measure(const eco_orbit *orbit, quantity what, int state)
@@ -84,7 +87,9 @@ static void plot_all(eco_panel *panel, eco_pool *pool, const eco_cycles *cycles,
     int labels = 0;
     for (int i = 0; what != MINIMUM && i < cycles->point_count; i++) {
         const eco_cycle_point *point = &cycles->points[i];
-        const bool matters = labelled && (cycles->point_count <= MOST_LABELS || point->switches);
+        const bool matters =
+            labelled &&
+            (cycles->point_count <= (what == PERIOD ? MOST_LABELS : MOST_LABELS / 2) || point->switches);
         const char *label =
             matters && labels++ < MOST_LABELS ? eco_cycle_point_label(pool, cycles, point) : NULL;
         eco_plot_point(panel, point->orbit.value, measure(&point->orbit, what, state), label,
@@ -112,18 +117,40 @@ static void add_keys(eco_figure *figure, eco_pool *pool, const eco_cycles *cycle
                        (eco_pen){.dash = ECO_DASHED, .size = 0.85, .label = "unstable"});
 }
 
+static eco_panel *parameter_panel(eco_figure *figure, eco_pool *pool, const eco_cycles *cycles,
+                                  const char *label)
+{
+    eco_panel *panel = eco_figure_panel(
+        figure, eco_phrase(pool, "$%s$", cycles->model->parameters[cycles->parameter].id.tex), label);
+    eco_panel_limits(panel, ECO_X, cycles->lo, cycles->hi);
+    if (cycles->lo > 0 && cycles->hi >= 1000 * cycles->lo)
+        eco_panel_log(panel, ECO_X);
+    return panel;
+}
+
+/* A population may live on a cycle though it is absent from every equilibrium. */
+static eco_panel *panel_for_invader(eco_figure *figure, eco_pool *pool, const eco_cycles *cycles, int state)
+{
+    for (int b = 0; b < cycles->branch_count; b++)
+        if (cycles->branches[b].present[state])
+            return parameter_panel(figure, pool, cycles, eco_phrase_state(pool, cycles->model, state));
+    return NULL;
+}
+
 void eco_cycles_join_diagram(eco_document *doc, const eco_cycles *cycles, eco_diagram diagram)
 {
     eco_pool *pool = eco_doc_pool(doc);
     add_keys(diagram.figure, pool, cycles);
-    for (int i = 0; diagram.panels && i < cycles->model->state_count; i++) {
+    for (int i = 0, drawn = 0; diagram.panels && i < cycles->model->state_count; i++) {
+        if (!diagram.panels[i] && i < MOST_CURVES)
+            diagram.panels[i] = panel_for_invader(diagram.figure, pool, cycles, i);
         if (!diagram.panels[i])
             continue;
         for (int k = 0; k < cycles->bistable_count; k++)
             eco_plot_strip(diagram.panels[i], ECO_X, cycles->bistable[k].lo, cycles->bistable[k].hi,
-                           (eco_pen){.colour = ECO_GREY, .opacity = 0.18, .label = "bistable"});
+                           (eco_pen){.colour = ECO_YELLOW, .opacity = 0.4, .label = "bistable"});
         plot_all(diagram.panels[i], pool, cycles, MINIMUM, i, false);
-        plot_all(diagram.panels[i], pool, cycles, MAXIMUM, i, i == 0);
+        plot_all(diagram.panels[i], pool, cycles, MAXIMUM, i, drawn++ == 0);
     }
 }
 
@@ -131,8 +158,7 @@ static void draw_along(eco_document *doc, eco_figure *figure, const eco_cycles *
                        const char *label)
 {
     eco_pool *pool = eco_doc_pool(doc);
-    eco_panel *panel = eco_figure_panel(
-        figure, eco_phrase(pool, "$%s$", cycles->model->parameters[cycles->parameter].id.tex), label);
+    eco_panel *panel = parameter_panel(figure, pool, cycles, label);
     double least = INFINITY, most = 0;
     for (int b = 0; b < cycles->branch_count; b++)
         for (int k = 0; k < cycles->branches[b].orbit_count; k++) {
@@ -141,9 +167,6 @@ static void draw_along(eco_document *doc, eco_figure *figure, const eco_cycles *
         }
     add_keys(figure, pool, cycles);
     plot_all(panel, pool, cycles, what, -1, what == PERIOD);
-    eco_panel_limits(panel, ECO_X, cycles->lo, cycles->hi);
-    if (cycles->lo > 0 && cycles->hi >= 1000 * cycles->lo)
-        eco_panel_log(panel, ECO_X);
     if (what == LEADING_MODULUS)
         eco_plot_rule(panel, ECO_Y, 1, (eco_pen){.colour = ECO_GREY});
     if (most <= WIDE_SPAN * (what == PERIOD ? least : 0.25))
@@ -153,13 +176,16 @@ static void draw_along(eco_document *doc, eco_figure *figure, const eco_cycles *
         eco_panel_limits(panel, ECO_Y, least < 1e-2 ? 1e-2 : NAN, most > 1e3 ? 1e3 : NAN);
 }
 
-/* Those asked for; else those at the file's own value; else the ones nearest the middle of their branches. */
+/* Those asked for, the stable first; else those at the file's own value; else the ones nearest the middle of
+ * their branches. */
 static int choose_orbits(const eco_cycles *cycles, const eco_orbit **chosen)
 {
     const double own = cycles->model->parameters[cycles->parameter].value;
     int count = 0;
-    for (; count < cycles->orbit_count && count < MOST_PROFILES; count++)
-        chosen[count] = &cycles->orbits[count];
+    for (int pass = 0; pass < 2; pass++)
+        for (int k = 0; k < cycles->orbit_count && count < MOST_PROFILES; k++)
+            if ((cycles->orbits[k].stability == ECO_STABLE) == (pass == 0))
+                chosen[count++] = &cycles->orbits[k];
     for (int pass = 0; pass < 2 && count == 0; pass++)
         for (int b = 0; b < cycles->branch_count && count < MOST_PROFILES; b++) {
             const eco_cycle_branch *branch = &cycles->branches[b];
@@ -230,6 +256,7 @@ static void draw_circle(eco_figure *figure, eco_pool *pool, const eco_cycles *cy
         y[k] = sin(2 * ECO_PI * k / CORNERS);
     }
     eco_panel_title(panel, title_of(pool, cycles, orbit));
+    eco_panel_equal_units(panel);
     eco_plot_line(panel, eco_xy(CORNERS + 1, x, y),
                   (eco_pen){.colour = ECO_GREY, .size = 0.7, .label = "unit circle"});
     eco_plot_point(panel, 1, 0, NULL, (eco_pen){.marker = ECO_CROSS, .label = "trivial"});
@@ -241,7 +268,7 @@ static void draw_circle(eco_figure *figure, eco_pool *pool, const eco_cycles *cy
                        shrink < 1 ? eco_phrase(pool, "$|\\mu| = %.3g$", modulus) : NULL,
                        (eco_pen){.colour = outside ? ECO_VERMILION : ECO_BLUE,
                                  .hollow = outside,
-                                 .label = outside ? "unstable" : "not unstable"});
+                                 .label = outside ? "outside it" : "inside or on the circle"});
     }
 }
 

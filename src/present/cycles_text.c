@@ -1,160 +1,19 @@
 #include "present/characteristic_text.h"
 #include "present/cycles_figures.h"
+#include "present/cycles_findings.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ROWS = 40, MOST_INTERVALS = 6, MOST_STATE_COLUMNS = 4 };
-
-typedef struct {
-    eco_document *doc;
-    eco_pool *pool;
-    const eco_cycles *cycles;
-    const char *parameter; /* TeX */
-} writer;
-
-/* Six digits, or more where the range is narrow. */
-static const char *value_of(const writer *w, double value)
-{
-    const double width = w->cycles->hi - w->cycles->lo;
-    const int digits = (int)fmin(12, fmax(6, 4 + log10(fmax(fabs(value), width) / width)));
-    return eco_phrase(w->pool, "$%.*g$", digits, fabs(value) < 1e-9 * width ? 0 : value);
-}
+enum { MOST_ROWS = 40, MOST_VALUES = 6, MOST_STATE_COLUMNS = 4 };
 
 /* A value that was asked for, as it was typed. */
-static const char *asked_value(const writer *w, double value)
+static const char *asked_value(const eco_cycles_writer *w, double value)
 {
     return eco_phrase(w->pool, "$%.12g$", value);
 }
 
-static const char *interval_of(const writer *w, double lo, double hi)
-{
-    const int digits = (int)fmin(12, 3 + log10(fmax(fabs(lo), fabs(hi)) / (hi - lo)));
-    return digits > 6 ? eco_phrase(w->pool, "($%.*g$, $%.*g$)", digits, lo, digits, hi)
-                      : eco_phrase(w->pool, "(%s, %s)", value_of(w, lo), value_of(w, hi));
-}
-
-static const char *separator(int index, int count)
-{
-    return index == 0 ? "" : index + 1 == count ? " and " : ", ";
-}
-
-/* The stable intervals of all branches, with those that touch or overlap merged. */
-static int merge_stable(const writer *w, eco_stable_interval *merged)
-{
-    const eco_cycles *cycles = w->cycles;
-    const double blur = cycles->tolerance * (cycles->hi - cycles->lo);
-    int count = 0;
-    for (double reached = -INFINITY;;) {
-        const eco_stable_interval *next = NULL;
-        for (int i = 0; i < cycles->stable_count; i++)
-            if (cycles->stable[i].hi > reached && (!next || cycles->stable[i].lo < next->lo))
-                next = &cycles->stable[i];
-        if (!next)
-            return count;
-        if (next->lo > reached + blur)
-            merged[count++] = *next;
-        reached = merged[count - 1].hi = next->hi;
-    }
-}
-
-/* One at which the parameter has not settled. */
-static bool has_end(const eco_cycles *cycles, eco_cycle_end_kind kind)
-{
-    for (int b = 0; b < cycles->branch_count; b++)
-        for (int side = 0; side < 2; side++)
-            if (cycles->branches[b].ends[side].kind == kind && !cycles->branches[b].ends[side].settled)
-                return true;
-    return false;
-}
-
-static void state_stable(const writer *w)
-{
-    const eco_cycles *cycles = w->cycles;
-    eco_stable_interval *merged = ECO_NEW(w->pool, eco_stable_interval, cycles->stable_count);
-    const int count = merged ? merge_stable(w, merged) : 0;
-    eco_text list = {.pool = w->pool};
-    for (int i = 0, listed = 0; i < count && listed < MOST_INTERVALS; i++) {
-        int wider = 0;
-        for (int j = 0; j < count; j++)
-            wider += merged[j].hi - merged[j].lo > merged[i].hi - merged[i].lo;
-        if (wider < MOST_INTERVALS)
-            eco_phrase_add(&list, "%s%s", separator(listed++, count),
-                           interval_of(w, merged[i].lo, merged[i].hi));
-    }
-    if (count > MOST_INTERVALS)
-        eco_phrase_add(&list, " and %d narrower intervals", count - MOST_INTERVALS);
-    const char *caveat = eco_phrase(
-        w->pool, "%s%s%s",
-        has_end(cycles, ECO_CYCLES_FAMILY)
-            ? " There is a family of neutral cycles, among which the start decides."
-            : "",
-        has_end(cycles, ECO_CYCLES_PERIOD) ? " A branch goes on beyond the longest period that was followed."
-                                           : "",
-        cycles->finished ? "" : " The search is incomplete.");
-    if (count > 0)
-        eco_doc_finding(w->doc, "A **stable cycle** exists for $%s$ in %s.%s", w->parameter,
-                        eco_text_string(&list), caveat);
-    else
-        eco_doc_finding(w->doc, "No %s was found for $%s$ from %s to %s.%s",
-                        cycles->branch_count ? "stable cycle" : "cycle", w->parameter,
-                        value_of(w, cycles->lo), value_of(w, cycles->hi), caveat);
-}
-
-static const char *attractors_of(const writer *w, const eco_bistable_interval *interval)
-{
-    const int count = interval->equilibrium_count + interval->cycle_count;
-    eco_text list = {.pool = w->pool};
-    for (int i = 0; i < interval->equilibrium_count; i++) {
-        const char *name = w->cycles->bifurcations->branches[interval->equilibria[i]].name;
-        const bool says_so = strncmp(name, "equilibrium", strlen("equilibrium")) == 0;
-        eco_phrase_add(&list, "%sthe %s**%s**", separator(i, count), says_so ? "" : "equilibrium ", name);
-    }
-    for (int i = 0; i < interval->cycle_count; i++)
-        eco_phrase_add(&list, "%s%s cycle C%d", separator(interval->equilibrium_count + i, count),
-                       i > 0 && interval->cycles[i] == interval->cycles[i - 1] ? "a second" : "the",
-                       interval->cycles[i] + 1);
-    return eco_text_string(&list);
-}
-
-/* Neighbours that differ only in which cycle is stable, as across a period doubling, are told as one. */
-static bool continues(const eco_bistable_interval *a, const eco_bistable_interval *b, double blur)
-{
-    bool same = b->lo - a->hi <= blur && a->cycle_count == b->cycle_count &&
-                a->equilibrium_count == b->equilibrium_count;
-    for (int i = 0; same && i < a->equilibrium_count; i++)
-        same = a->equilibria[i] == b->equilibria[i];
-    return same;
-}
-
-static void state_bistable(const writer *w)
-{
-    const eco_cycles *cycles = w->cycles;
-    const double blur = cycles->tolerance * (cycles->hi - cycles->lo);
-    int told = 0;
-    for (int first = 0, last = 0; first < cycles->bistable_count; first = ++last) {
-        const eco_bistable_interval *interval = &cycles->bistable[first];
-        while (last + 1 < cycles->bistable_count &&
-               continues(&cycles->bistable[last], &cycles->bistable[last + 1], blur))
-            last++;
-        const bool two = interval->cycle_count + interval->equilibrium_count == 2;
-        const char *sentence =
-            eco_phrase(w->pool, "The model is **%s** for $%s$ in %s: the start decides between %s%s.",
-                       two ? "bistable" : "multistable", w->parameter,
-                       interval_of(w, interval->lo, cycles->bistable[last].hi), attractors_of(w, interval),
-                       last > first ? ", or the cycles that follow on" : "");
-        if (told == MOST_INTERVALS / 2)
-            eco_doc_begin_details(w->doc, "More intervals with several attractors");
-        if (told++ < MOST_INTERVALS / 2)
-            eco_doc_finding(w->doc, "%s", sentence);
-        else
-            eco_doc_item(w->doc, "%s", sentence);
-    }
-    if (told > MOST_INTERVALS / 2)
-        eco_doc_end_details(w->doc);
-}
-
-static const char *hopf_words(const writer *w, const eco_orbit *limit)
+static const char *hopf_words(const eco_cycles_writer *w, const eco_orbit *limit)
 {
     const eco_bifurcations *equilibria = w->cycles->bifurcations;
     for (int i = 0; i < equilibria->point_count; i++)
@@ -164,7 +23,7 @@ static const char *hopf_words(const writer *w, const eco_orbit *limit)
     return "Hopf point";
 }
 
-static const char *end_words(const writer *w, const eco_cycle_end *end, const eco_orbit *orbit)
+static const char *end_words(const eco_cycles_writer *w, const eco_cycle_end *end, const eco_orbit *orbit)
 {
     const char *state = end->state < 0 ? "" : w->cycles->model->states[end->state].id.tex;
     const char *other = end->meets < 0 ? "" : eco_phrase(w->pool, " on C%d", end->meets + 1);
@@ -185,7 +44,7 @@ static const char *end_words(const writer *w, const eco_cycle_end *end, const ec
     }
 }
 
-static void tabulate_branches(const writer *w)
+static void tabulate_branches(const eco_cycles_writer *w)
 {
     const eco_cycles *cycles = w->cycles;
     eco_table *table = eco_doc_table(w->doc, "The branches of cycles, and why each ends.");
@@ -203,7 +62,7 @@ static void tabulate_branches(const writer *w)
             everyone = everyone && branch->present[i];
         eco_table_cells(table, "C%d\t%s", b + 1, everyone ? "all" : branch->name);
         for (int side = 0; side < 2; side++)
-            eco_table_cells(table, "%s\t%s", value_of(w, ends[side]->value),
+            eco_table_cells(table, "%s\t%s", eco_cycles_value(w, ends[side]->value),
                             end_words(w, &branch->ends[side], ends[side]));
         if (longest < 1.0001 * shortest)
             eco_table_cells(table, "$%.4g$", longest);
@@ -215,7 +74,7 @@ static void tabulate_branches(const writer *w)
                      cycles->branch_count - MOST_ROWS);
 }
 
-static const char *meaning_of(const writer *w, const eco_cycle_point *point)
+static const char *meaning_of(const eco_cycles_writer *w, const eco_cycle_point *point)
 {
     if (!point->located)
         return "place only bracketed";
@@ -229,7 +88,7 @@ static const char *meaning_of(const writer *w, const eco_cycle_point *point)
     return stability;
 }
 
-static void tabulate_points(const writer *w)
+static void tabulate_points(const eco_cycles_writer *w)
 {
     const eco_cycles *cycles = w->cycles;
     int switching = 0, rows = 0;
@@ -243,14 +102,14 @@ static void tabulate_points(const writer *w)
             continue;
         rows++;
         eco_table_cells(table, "%s\t%s\t%s\tC%d\t$%.6g$\t%s", eco_cycle_point_label(w->pool, cycles, point),
-                        value_of(w, point->orbit.value), eco_cycle_point_words(point->kind),
+                        eco_cycles_value(w, point->orbit.value), eco_cycle_point_words(point->kind),
                         point->orbit.branch + 1, point->orbit.period, meaning_of(w, point));
     }
     if (rows < cycles->point_count)
         eco_doc_note(w->doc, "%d more points are listed by `cycles --json`.", cycles->point_count - rows);
 }
 
-static void tabulate_extremes(const writer *w, int rows)
+static void tabulate_extremes(const eco_cycles_writer *w, int rows)
 {
     const eco_cycles *cycles = w->cycles;
     const eco_model *model = cycles->model;
@@ -276,7 +135,7 @@ static void tabulate_extremes(const writer *w, int rows)
     }
 }
 
-static void tabulate_orbits(const writer *w)
+static void tabulate_orbits(const eco_cycles_writer *w)
 {
     const eco_cycles *cycles = w->cycles;
     const int rows = cycles->orbit_count < MOST_ROWS ? cycles->orbit_count : MOST_ROWS;
@@ -296,24 +155,36 @@ static void tabulate_orbits(const writer *w)
         eco_doc_note(w->doc, "%d more orbits are listed by `cycles --json`.", cycles->orbit_count - rows);
 }
 
-static void note_empty_values(const writer *w)
+static void note_empty_values(const eco_cycles_writer *w)
 {
     const eco_cycles *cycles = w->cycles;
     eco_text list = {.pool = w->pool};
-    for (int i = 0, k = 0, listed = 0; i < cycles->at_count && listed <= MOST_INTERVALS; i++) {
+    for (int i = 0, k = 0, listed = 0; i < cycles->at_count && listed <= MOST_VALUES; i++) {
         while (k < cycles->orbit_count && cycles->orbits[k].value < cycles->at[i])
             k++;
         if (k < cycles->orbit_count && cycles->orbits[k].value == cycles->at[i])
             continue;
         eco_phrase_add(&list, "%s%s", listed > 0 ? ", " : "",
-                       listed < MOST_INTERVALS ? asked_value(w, cycles->at[i]) : "…");
+                       listed < MOST_VALUES ? asked_value(w, cycles->at[i]) : "…");
         listed++;
     }
     if (list.length > 0)
         eco_doc_paragraph(w->doc, "No cycle was found at $%s$ = %s.", w->parameter, eco_text_string(&list));
 }
 
-static void note_remarks(const writer *w)
+/* A note is plain text, in which the parameter's name before an equals sign becomes its symbol. */
+static void show_note(const eco_cycles_writer *w, const char *note)
+{
+    const char *name = w->cycles->model->parameters[w->cycles->parameter].id.name;
+    const char *at = strstr(note, eco_phrase(w->pool, " %s = ", name));
+    if (at)
+        eco_doc_note(w->doc, "%s $%s$%s", eco_pool_format(w->pool, "%.*s", (int)(at - note), note),
+                     w->parameter, at + 1 + strlen(name));
+    else
+        eco_doc_note(w->doc, "%s", note);
+}
+
+static void note_remarks(const eco_cycles_writer *w)
 {
     const eco_cycles *cycles = w->cycles;
     bool homoclinic = false;
@@ -324,19 +195,18 @@ static void note_remarks(const writer *w)
         eco_doc_note(w->doc,
                      "Where the period grows without bound, the cycle runs into an equilibrium, as at a "
                      "homoclinic or heteroclinic orbit.");
-    if (has_end(cycles, ECO_CYCLES_BUDGET))
+    if (eco_cycles_have_end(cycles, ECO_CYCLES_BUDGET))
         eco_doc_warning(w->doc, "A branch was cut short by the budget of work; `cycles --effort` raises it.");
     for (int i = 0; i < cycles->note_count; i++)
-        eco_doc_note(w->doc, "%s", cycles->notes[i]);
+        show_note(w, cycles->notes[i]);
 }
 
 eco_status eco_cycles_describe(eco_document *document, const eco_cycles *cycles, eco_error *error)
 {
-    const writer w = {document, eco_doc_pool(document), cycles,
-                      cycles->model->parameters[cycles->parameter].id.tex};
+    const eco_cycles_writer w = {document, eco_doc_pool(document), cycles,
+                                 cycles->model->parameters[cycles->parameter].id.tex};
     eco_doc_heading(document, "Cycles for $%s$ from $%.6g$ to $%.6g$", w.parameter, cycles->lo, cycles->hi);
-    state_stable(&w);
-    state_bistable(&w);
+    eco_cycles_conclude(&w);
     if (cycles->branch_count > 0)
         tabulate_branches(&w);
     if (cycles->point_count > 0)

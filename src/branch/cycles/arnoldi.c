@@ -101,7 +101,7 @@ static bool extend(eco_arnoldi *self, eco_monodromy *monodromy, int j, double *e
     for (int k = 0; k <= j + 1; k++)
         h[k] *= exp(own - *exponent);
     monodromy->field->work += 1.2 * size * (j + 6);
-    return isfinite(h[j + 1]);
+    return isfinite(h[j + 1]) && !eco_field_spent(monodromy->field);
 }
 
 /* The residual of a Ritz value, from its vector by Hyman's recurrence. */

@@ -95,7 +95,7 @@ static bool factor(void *user, const double *x, const double *border, double *f)
     const eco_collocation *self = user;
     eco_sparse_begin(self->matrix);
     return collocate(self, x, f, true) && add_full_row(self, self->phase) && add_full_row(self, border) &&
-           eco_sparse_factor(self->matrix, &self->field->work);
+           eco_sparse_factor(self->matrix, &self->field->work, self->field->limit);
 }
 
 static void solve(void *user, double *b)

@@ -142,6 +142,7 @@ static eco_status search(eco_cycles *result, const eco_cycles_options *options, 
     plan->mark_count = sort_distinct(plan->marks, trial_count + result->at_count);
     for (int i = 0; i < model->state_count; i++)
         plan->typical[i] = typical_size(result->bifurcations, i);
+    plan->work_limit = atlas.budget;
     ECO_TRY(eco_field_prepare(&plan->tapes, pool, model, result->parameter, error));
 
     ECO_TRY(eco_atlas_from_hopf(&atlas, (options->simulate ? HOPF_SHARE : 1) * atlas.budget, error));

@@ -307,7 +307,11 @@ static bool is_family(eco_leg *leg)
     bool neutral = false;
     for (int i = 0; i < now->within_count; i++)
         neutral = neutral || cabs(now->within[i] - 1) < fmin(1e-3, margin + tracer->plan->options.tolerance);
-    leg->neutral_steps = neutral && fabs(slope) < 1e-7 ? leg->neutral_steps + 1 : 0;
+    const double first = leg->records[0].orbit.value;
+    const bool vertical = fabs(slope) < 1e-7 && fabs(eco_tracer_value(tracer) - first) <
+                                                    1e-6 * eco_plan_resolution(tracer->plan, first);
+    /* The branch of an invader that is still too rare to matter is vertical too, but keeps its shape. */
+    leg->neutral_steps = neutral && vertical ? leg->neutral_steps + (fabs(leg->to_rest.rate) > 0.1) : 0;
     return leg->neutral_steps >= FAMILY_STEPS && end_with(leg, ECO_CYCLES_FAMILY, -1);
 }
 

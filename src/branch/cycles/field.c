@@ -5,11 +5,6 @@
 
 enum { RATES, DERIVATIVES, DELAYS };
 
-static eco_node parameter_derivative(eco_graph *graph, eco_node node, int parameter)
-{
-    return parameter < 0 ? ECO_ZERO : eco_graph_derivative(graph, node, parameter);
-}
-
 /* Appends the nonzero derivatives of one rate to `roots`, and describes them in `tapes`. */
 static bool add_row(eco_field_tapes *tapes, eco_pool *pool, eco_graph *graph, int row, eco_node **roots,
                     int *count)
@@ -44,7 +39,7 @@ eco_status eco_field_prepare(eco_field_tapes *tapes, eco_pool *pool, const eco_m
     ECO_TRY(eco_pool_check(pool, error));
     for (int i = 0; i < n; i++) {
         roots[i] = model->states[i].rate;
-        roots[n + i] = parameter_derivative(graph, roots[i], parameter);
+        roots[n + i] = eco_graph_derivative(graph, roots[i], parameter);
     }
     int count = 2 * n;
     for (int i = 0; i < n; i++)
@@ -53,7 +48,7 @@ eco_status eco_field_prepare(eco_field_tapes *tapes, eco_pool *pool, const eco_m
     const int delay_count = model->delay_count + 1;
     for (int k = 1; k < delay_count; k++) {
         delays[k] = model->delays[k - 1].length;
-        delays[delay_count + k] = parameter_derivative(graph, delays[k], parameter);
+        delays[delay_count + k] = eco_graph_derivative(graph, delays[k], parameter);
     }
     ECO_TRY(eco_tape_build(&tapes->rates, pool, graph, roots, n, inputs, fixed, error));
     ECO_TRY(eco_tape_build(&tapes->derivatives, pool, graph, roots, count, inputs, fixed, error));
@@ -94,8 +89,7 @@ bool eco_field_set(eco_field *field, const eco_mesh *mesh, const double *x)
     field->period = exp(x[eco_period_index(mesh)]);
     field->value = x[eco_value_index(mesh)];
     for (int which = RATES; which <= DELAYS; which++) {
-        if (tapes->parameter >= 0)
-            field->registers[which][tapes->parameter] = field->value;
+        field->registers[which][tapes->parameter] = field->value;
         eco_tape_setup(tape_of(tapes, which), field->registers[which]);
     }
     eco_tape_run(&tapes->delays, field->registers[DELAYS], field->delays);
@@ -171,7 +165,7 @@ bool eco_field_sample(eco_field *field, const eco_mesh *mesh, const double *x, d
         if (mesh->logarithmic[slot])
             field->partials[tapes->row_starts[i]] -= field->rates[i];
     }
-    return isfinite(sum);
+    return isfinite(sum) && !eco_field_spent(field);
 }
 
 void eco_field_inflow(eco_field *field, const eco_mesh *mesh, const double *x, int state, bool lags_too,

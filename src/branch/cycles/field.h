@@ -24,7 +24,7 @@ typedef struct {
 /* Prepared once, and then only read. */
 typedef struct {
     const eco_model *model;
-    int parameter;         /* the varied one, or -1 */
+    int parameter;         /* the varied one */
     eco_partial *partials; /* row i has those from row_starts[i]; its first is the diagonal */
     int *row_starts;
     int partial_count;
@@ -47,11 +47,17 @@ typedef struct {
 
     double *naturals, *shifts;
     double *registers[3];
-    double work; /* so far, in about nanoseconds' worth of arithmetic; its users add theirs */
+    double work;  /* so far, in about nanoseconds' worth of arithmetic; its users add theirs */
+    double limit; /* of the work: beyond it, every sample fails */
 } eco_field;
 
 /* Check the pool afterwards. */
 eco_field eco_field_create(eco_pool *pool, const eco_field_tapes *tapes);
+
+static inline bool eco_field_spent(const eco_field *field)
+{
+    return field->work > field->limit;
+}
 
 /* Takes the period and the parameter of an orbit. False if they or the delays are not finite. */
 bool eco_field_set(eco_field *field, const eco_mesh *mesh, const double *x);

@@ -205,7 +205,8 @@ static void observe(watch *self, eco_recurrences *found, eco_pool *pool, eco_sol
 {
     const double step_work = 400.0 + 25.0 * self->plan->tapes.rates.instruction_count + 150.0 * self->n +
                              100.0 * self->plan->model->lag_count;
-    for (int stretch = 0; stretch < STRETCHES - !self->patient; stretch++) {
+    for (int stretch = 0; stretch < STRETCHES - !self->patient && found->work < self->plan->work_limit / 2;
+         stretch++) {
         found->work += step_work * (FIRST_STRETCH << stretch);
         if (!record_stretch(self, solver, FIRST_STRETCH << stretch) || !take_stock(self))
             return;
@@ -244,8 +245,7 @@ eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const ec
     const eco_status status = eco_pool_check(scratch, error);
     if (status == ECO_OK) {
         eco_model_fill_parameters(model, parameters);
-        if (plan->tapes.parameter >= 0)
-            parameters[plan->tapes.parameter] = value;
+        parameters[plan->tapes.parameter] = value;
         const eco_run run = {.parameters = parameters,
                              .start = start,
                              .constant_history = start != NULL,

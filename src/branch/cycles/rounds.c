@@ -4,11 +4,13 @@
 #include "branch/cycles/atlas.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     eco_seed seed;
     bool *taken; /* set once some branch reaches the seed; or NULL */
     int parent;
+    bool minor; /* its cycles are born unstable in other directions, so it comes later and gets less */
     double value;
     eco_trace trace;
     bool done;
@@ -56,6 +58,7 @@ static void explain_no_start(eco_atlas *atlas, const job *failed)
     const char *birth = failed->taken ? births[failed->seed.kind] : "The cycles found by simulation";
     const char *name = model->parameters[atlas->result->parameter].id.name;
     const eco_digits value = eco_rounded(failed->value, 7);
+    atlas->exhausted = atlas->exhausted || why->kind == ECO_CYCLES_BUDGET;
     if (why->kind == ECO_CYCLES_OUTSIDE)
         eco_atlas_note(atlas, "%s at %s = %s take %s out of its range, and are skipped.", birth, name,
                        value.text, model->states[why->state].id.name);
@@ -98,12 +101,27 @@ static void admit(round_of_jobs *round, job *next)
         round->status = ECO_NO_MEMORY;
 }
 
+/* Keeps the order within each kind; returns how many are not minor. */
+static int put_minor_last(round_of_jobs *round)
+{
+    int major = 0;
+    for (int i = 0; i < round->count; i++) {
+        const job next = round->jobs[i];
+        if (next.minor)
+            continue;
+        memmove(&round->jobs[major + 1], &round->jobs[major], (size_t)(i - major) * sizeof next);
+        round->jobs[major++] = next;
+    }
+    return major;
+}
+
 static void run_round(round_of_jobs *round)
 {
     const eco_cycle_plan *plan = &round->atlas->plan;
     const int threads = (int)fmin(round->count, eco_thread_count(plan->context));
     /* Most branches join two seeds, and few need their whole share. */
-    const double each = (round->limit - round->atlas->work) / sqrt(ceil(round->count / 2.0));
+    const double left = round->limit - round->atlas->work;
+    const double shares[] = {left / sqrt(ceil(put_minor_last(round) / 2.0)), left / sqrt(2.0 * round->count)};
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
     for (int i = 0; i < round->count; i++) {
         job *mine = &round->jobs[i];
@@ -111,7 +129,7 @@ static void run_round(round_of_jobs *round)
 #pragma omp critical(eco_cycle_round)
         wanted = is_open(round, mine) && round->atlas->work < round->limit;
         if (wanted)
-            eco_trace_run(&mine->trace, plan, &mine->seed, each);
+            eco_trace_run(&mine->trace, plan, &mine->seed, shares[mine->minor]);
 #pragma omp critical(eco_cycle_round)
         {
             mine->done = true;
@@ -145,8 +163,11 @@ static void seed_junction(round_of_jobs *round, int parent, eco_junction *juncti
     } else {
         return;
     }
-    add_job(round,
-            (job){.seed = seed, .taken = &junction->taken, .parent = parent, .value = point->orbit.value});
+    add_job(round, (job){.seed = seed,
+                         .taken = &junction->taken,
+                         .parent = parent,
+                         .minor = !point->switches,
+                         .value = point->orbit.value});
 }
 
 static void seed_beyond(round_of_jobs *round, eco_beyond *beyond)
@@ -225,6 +246,7 @@ eco_status eco_atlas_from_hopf(eco_atlas *atlas, double allowance, eco_error *er
                 !point->hopf.leaves_range)
                 add_job(&round, (job){.seed = {.kind = ECO_SEED_HOPF, .hopf = point},
                                       .taken = &atlas->hopf_taken[h],
+                                      .minor = point->other_unstable > 0,
                                       .value = point->value});
         }
     note_skipped(atlas, true);

@@ -223,13 +223,16 @@ eco_tracer *eco_seed_start(eco_trace *trace, const eco_cycle_plan *plan, const e
     else
         loop = *seed->loop;
     eco_tracer *tracer = shaped && !eco_pool_failed(scratch) ? eco_tracer_create(plan, &loop) : NULL;
-    const bool started = tracer && leave_seed(tracer, seed, trace->pool, birth);
+    const bool started =
+        tracer && leave_seed(tracer, seed, trace->pool, birth) && !eco_field_spent(&tracer->field);
     if (eco_pool_failed(scratch) || (shaped && (!tracer || eco_pool_failed(tracer->pool))))
         trace->status = ECO_NO_MEMORY;
     eco_pool_free(scratch);
     if (started)
         return tracer;
     trace->work += tracer ? tracer->field.work : 0;
+    if (tracer && eco_field_spent(&tracer->field))
+        trace->branch.ends[0].kind = ECO_CYCLES_BUDGET;
     eco_tracer_free(tracer);
     return NULL;
 }

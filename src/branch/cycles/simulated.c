@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* A cycle that has been found is followed with at least this part of the budget. */
+static const double LEAST_SHARE = 0.3;
+
 typedef struct {
     eco_atlas *atlas;
     eco_pool *pool;
@@ -100,7 +103,8 @@ static eco_status try_guess(prospect *self, const eco_recurrence *guess, bool *f
     const eco_seed seed = {.kind = ECO_SEED_ORBIT, .loop = &loop};
     if ((int)log2(returns + 0.5) > atlas->plan.options.doublings && is_covered(atlas, &loop))
         return ECO_OK;
-    return eco_atlas_from_orbit(atlas, &seed, atlas->budget - atlas->work, error);
+    return eco_atlas_from_orbit(atlas, &seed, fmax(atlas->budget - atlas->work, LEAST_SHARE * atlas->budget),
+                                error);
 }
 
 static eco_status try_start(prospect *self, double value, const double *start, bool patient, eco_error *error)
@@ -168,6 +172,21 @@ static eco_status try_scattered(prospect *self, const double *values, int count,
     return ECO_OK;
 }
 
+static bool has_attractor(const eco_atlas *atlas, double value)
+{
+    const eco_bifurcations *equilibria = atlas->result->bifurcations;
+    for (int i = 0; i < equilibria->stable_count; i++)
+        if (equilibria->stable[i].lo <= value && value <= equilibria->stable[i].hi)
+            return true;
+    for (int t = 0; t < atlas->trace_count; t++)
+        for (int k = 0; k < atlas->traces[t]->branch.orbit_count; k++) {
+            const eco_orbit *orbit = &atlas->traces[t]->branch.orbits[k];
+            if (orbit->value == value && orbit->stability == ECO_STABLE)
+                return true;
+        }
+    return false;
+}
+
 static eco_status try_values(prospect *self, const double *values, int count, eco_error *error)
 {
     const eco_model *model = self->atlas->plan.model;
@@ -178,11 +197,19 @@ static eco_status try_values(prospect *self, const double *values, int count, ec
     bool has_start = true;
     for (int i = 0; i < model->state_count; i++)
         has_start = has_start && model->states[i].start != ECO_NO_NODE;
-    for (int v = 0; v < count; v++) {
-        ECO_TRY(try_equilibria(self, values[v], error));
+    /* Values at which no attractor is known come first, in case the budget runs out. */
+    bool *known = ECO_NEW(self->pool, bool, count);
+    ECO_TRY(eco_pool_check(self->pool, error));
+    for (int v = 0; v < count; v++)
+        known[v] = has_attractor(self->atlas, values[v]);
+    for (int turn = 0; turn < 2 * count; turn++) {
+        const int v = turn % count;
+        if (known[v] != (turn >= count))
+            continue;
         if (!has_start)
             eco_start_near(&self->atlas->plan, self->atlas->plan.typical, self->start);
         ECO_TRY(try_start(self, values[v], has_start ? NULL : self->start, false, error));
+        ECO_TRY(try_equilibria(self, values[v], error));
     }
     return try_scattered(self, values, count, error);
 }

@@ -94,7 +94,7 @@ static bool refactor(eco_sparse *matrix, double *work)
            matrix->common.rcond >= PIVOT_DECAY * matrix->fresh_rcond;
 }
 
-static bool factor_anew(eco_sparse *matrix, double *work)
+static bool factor_anew(eco_sparse *matrix, double *work, double limit)
 {
     const int n = matrix->rows;
     const bool reorder = n != matrix->factored_rows || matrix->flops > COST_GROWTH * matrix->fresh_flops;
@@ -106,6 +106,10 @@ static bool factor_anew(eco_sparse *matrix, double *work)
     if (!matrix->symbolic ||
         !eco_pool_reserve(matrix->pool, &matrix->factored_columns, (size_t)matrix->count, sizeof(int)))
         return false;
+    if (reorder && *work + matrix->symbolic->est_flops / 2 > limit) {
+        *work = nextafter(fmax(*work, limit), INFINITY);
+        return false;
+    }
     matrix->numeric =
         klu_factor(matrix->starts, matrix->columns, matrix->values, matrix->symbolic, &matrix->common);
     *work += (reorder ? 80.0 : 30.0) * matrix->count;
@@ -124,13 +128,13 @@ static bool factor_anew(eco_sparse *matrix, double *work)
     return true;
 }
 
-bool eco_sparse_factor(eco_sparse *matrix, double *work)
+bool eco_sparse_factor(eco_sparse *matrix, double *work, double limit)
 {
     matrix->starts[matrix->rows] = matrix->count;
     *work += 8.0 * matrix->count;
     if (!isfinite(eco_long_dot(matrix->count, matrix->values, matrix->values)))
         return false;
-    return (same_pattern(matrix) && refactor(matrix, work)) || factor_anew(matrix, work);
+    return (same_pattern(matrix) && refactor(matrix, work)) || factor_anew(matrix, work, limit);
 }
 
 void eco_sparse_solve(eco_sparse *matrix, double *b, double *work)

@@ -19,8 +19,9 @@ bool eco_sparse_row(eco_sparse *matrix, int room);
 /* Adds to an entry of the open row. */
 void eco_sparse_add(eco_sparse *matrix, int column, double value);
 
-/* False if it is singular or not finite. Adds its cost to `work`. */
-bool eco_sparse_factor(eco_sparse *matrix, double *work);
+/* False if it is singular or not finite. Adds its cost to `work`, and does not set about what would take that
+ * beyond `limit`. */
+bool eco_sparse_factor(eco_sparse *matrix, double *work, double limit);
 void eco_sparse_solve(eco_sparse *matrix, double *b, double *work);
 
 #endif

@@ -69,6 +69,27 @@ static eco_cycle_end_kind why_stopped(const eco_leg *leg)
     return tracer->path->end == ECO_PATH_BOUND || near ? ECO_CYCLES_RANGE : ECO_CYCLES_FAILED;
 }
 
+/* False if the branch ends with this step. One whose searches were cut short is not kept. */
+static bool record_step(eco_leg *leg, bool may_close)
+{
+    eco_tracer *tracer = leg->tracer;
+    const eco_cycle_end unfinished = leg->end;
+    const int records = leg->record_count, junctions = leg->trace->junction_count;
+    const bool cut = eco_leg_cut(leg, may_close);
+    if (cut)
+        eco_tracer_assess(tracer, ECO_FEW_MULTIPLIERS);
+    eco_leg_events(leg);
+    if (eco_field_spent(&tracer->field)) {
+        leg->record_count = records;
+        leg->trace->junction_count = junctions;
+        leg->end = unfinished;
+        return false;
+    }
+    if (!cut && tracer->path->end == ECO_PATH_BOUND)
+        leg->end.kind = ECO_CYCLES_RANGE;
+    return !cut && tracer->path->end == ECO_PATH_OPEN && !eco_pool_failed(leg->trace->pool);
+}
+
 static void follow(eco_leg *leg, bool may_close, double allowance)
 {
     eco_tracer *tracer = leg->tracer;
@@ -84,6 +105,8 @@ static void follow(eco_leg *leg, bool may_close, double allowance)
         if (trace->status != ECO_OK || eco_pool_failed(tracer->pool) || eco_pool_failed(trace->pool))
             return;
         const step_outcome outcome = take_step(leg, retakes);
+        if (eco_field_spent(&tracer->field))
+            return;
         retakes = outcome == RETAKE ? retakes + 1 : 0;
         if (outcome == RETAKE)
             continue;
@@ -93,16 +116,8 @@ static void follow(eco_leg *leg, bool may_close, double allowance)
                 eco_leg_last_word(leg);
             return;
         }
-        const bool cut = eco_leg_cut(leg, may_close);
-        if (cut)
-            eco_tracer_assess(tracer, ECO_FEW_MULTIPLIERS);
-        eco_leg_events(leg);
-        if (cut || eco_pool_failed(trace->pool))
+        if (!record_step(leg, may_close))
             return;
-        if (tracer->path->end == ECO_PATH_BOUND) {
-            leg->end.kind = ECO_CYCLES_RANGE;
-            return;
-        }
         eco_leg_pace(leg);
         eco_leg_remember(leg);
         prepare_next(tracer);

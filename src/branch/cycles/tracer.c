@@ -51,6 +51,7 @@ static bool allocate(eco_tracer *self, const eco_mesh *mesh)
     eco_pool *pool = self->pool;
     const int size = self->capacity * ECO_DEGREE * mesh->n + 2;
     self->field = eco_field_create(pool, &self->plan->tapes);
+    self->field.limit = self->plan->work_limit;
     self->mesh = eco_mesh_copy(pool, mesh, self->capacity);
     self->spare = self->mesh;
     self->spare.times = ECO_NEW(pool, double, self->capacity + 1);
@@ -100,7 +101,9 @@ eco_tracer *eco_tracer_create(const eco_cycle_plan *plan, const eco_loop *loop)
     for (int i = 0; i < self->mesh.n; i++) {
         /* A state that is zero but for rounding has no size of its own. */
         const double size = fmax(fabs(self->least[i]), fabs(self->greatest[i]));
-        self->floors[i] = 1e-4 * (size > 1e-14 * widest ? size : plan->typical[self->mesh.states[i]]);
+        self->floors[i] = size > 1e-14 * widest
+                              ? 1e-4 * size
+                              : fmax(widest / 4, 1e-4 * plan->typical[self->mesh.states[i]]);
         self->peaks[i] = self->greatest[i];
     }
     return self;

@@ -16,7 +16,8 @@ typedef struct {
     eco_field_tapes tapes;
     eco_cycles_options options;
     double lo, hi;
-    double *marks; /* rising, with lo and hi: every branch records its orbits at these values */
+    double work_limit; /* of one tracer, even within a step */
+    double *marks;     /* rising, with lo and hi: every branch records its orbits at these values */
     int mark_count;
     double *typical; /* a size of each state, positive */
     const eco_context *context;
