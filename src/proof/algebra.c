@@ -16,7 +16,7 @@ enum {
 bool eco_algebra_spent(const eco_algebra *ring)
 {
     return ring->work > ring->budget || ring->stored > MOST_STORED || ring->symbol_count >= MOST_SYMBOLS ||
-           eco_pool_failed(ring->pool);
+           eco_pool_failed(ring->pool) || (ring->context && ring->context->stop && *ring->context->stop);
 }
 
 /* With room for so many terms, of which none is in use. */
@@ -101,13 +101,33 @@ eco_algebra *eco_algebra_create(const eco_model *model, int64_t budget)
     return NULL;
 }
 
+eco_algebra_mark eco_algebra_here(const eco_algebra *ring)
+{
+    return (eco_algebra_mark){ring->poly_count, ring->symbol_count, ring->filled_count, ring->stored};
+}
+
+void eco_algebra_rewind(eco_algebra *ring, eco_algebra_mark mark)
+{
+    while (ring->filled_count > mark.filled) {
+        eco_parts *parts = ring->filled[--ring->filled_count];
+        eco_pool_release(ring->pool, parts->items);
+        *parts = (eco_parts){0};
+    }
+    while (ring->poly_count > mark.polys) {
+        eco_poly *poly = ring->polys[--ring->poly_count];
+        for (int k = 0; k < poly->count; k++)
+            mpq_clear(poly->terms[k].coefficient);
+        eco_pool_release(ring->pool, poly);
+    }
+    ring->symbol_count = mark.symbols;
+    ring->stored = mark.stored;
+}
+
 void eco_algebra_free(eco_algebra *ring)
 {
     if (!ring)
         return;
-    for (int i = 0; i < ring->poly_count; i++)
-        for (int k = 0; k < ring->polys[i]->count; k++)
-            mpq_clear(ring->polys[i]->terms[k].coefficient);
+    eco_algebra_rewind(ring, (eco_algebra_mark){0});
     eco_pool_free(ring->pool);
 }
 

@@ -75,13 +75,24 @@ typedef struct {
     const eco_poly *zero, *one;
     eco_poly **polys;
     int poly_count;
+    eco_parts **filled; /* in the order of filling */
+    int filled_count;
     int64_t stored, work, budget; /* in terms */
+    const eco_context *context;   /* a request to stop spends the budget */
 } eco_algebra;
 
 /* NULL if memory ran out. */
 eco_algebra *eco_algebra_create(const eco_model *model, int64_t budget);
 void eco_algebra_free(eco_algebra *ring);
 bool eco_algebra_spent(const eco_algebra *ring);
+
+/* Going back frees every polynomial and symbol made since the mark. The work stays spent. */
+typedef struct {
+    int polys, symbols, filled;
+    int64_t stored;
+} eco_algebra_mark;
+eco_algebra_mark eco_algebra_here(const eco_algebra *ring);
+void eco_algebra_rewind(eco_algebra *ring, eco_algebra_mark mark);
 
 /* a b^power; false if it does not fit. `product` may be `a`. */
 bool eco_monomial_mul(eco_powers *product, const eco_powers *a, const eco_powers *b, int power);
@@ -137,7 +148,7 @@ const eco_poly *eco_poly_shift(eco_algebra *ring, const eco_poly *a, const eco_p
 /* `a` times the denominators of its reciprocals. The sign of a constant is kept. */
 const eco_poly *eco_poly_numerator(eco_algebra *ring, const eco_poly *a);
 
-/* ---- Signs and regularity (signs.c) ---- */
+/* ---- Signs, regularity and growth (signs.c, growth.c) ---- */
 
 /* Encloses the values on a box of states, which serves for every lag; NULL: on the ranges. */
 eco_interval eco_poly_range(const eco_algebra *ring, const eco_poly *a, const eco_interval *box);
@@ -155,6 +166,7 @@ const eco_poly *eco_part_poly(eco_algebra *ring, const eco_part *part);
 bool eco_monomial_nonnegative(const eco_algebra *ring, const eco_powers *monomial);
 
 /* These hold on the closed ranges, less the faces on which a population flagged in `present` is zero. */
+bool eco_symbol_positive(eco_algebra *ring, int index, const bool *present);
 bool eco_monomial_positive(eco_algebra *ring, const eco_powers *monomial, const bool *present);
 bool eco_poly_positive(eco_algebra *ring, const eco_poly *a, const bool *present);
 
@@ -163,7 +175,7 @@ bool eco_poly_nonnegative(eco_algebra *ring, const eco_poly *a);
 
 /* Each is meant locally, and implies those before it. */
 typedef enum { ECO_FINITE, ECO_CONTINUOUS, ECO_LIPSCHITZ, ECO_ANALYTIC } eco_regularity;
-bool eco_symbol_regular(eco_algebra *ring, int symbol, const bool *present, eco_regularity level);
+bool eco_symbol_regular(eco_algebra *ring, int index, const bool *present, eco_regularity level);
 bool eco_poly_regular(eco_algebra *ring, const eco_poly *a, const bool *present, eco_regularity level);
 
 /* A monomial is at most C (1 + W)^(degree/2) on bounded parts of the ranges, where W sums the states without

@@ -99,11 +99,16 @@ const eco_poly *eco_poly_div(eco_algebra *ring, const eco_poly *a, const eco_pol
     return eco_poly_mul(ring, a, eco_poly_inverse(ring, b));
 }
 
-static bool is_small_whole(const eco_poly *a)
+/* A whole power, unless it is a high one of a sum that is not negative: that does better as an atom. */
+static bool is_worth_expanding(const eco_algebra *ring, const eco_poly *base, const eco_poly *exponent)
 {
-    return eco_poly_is_rational(a) &&
-           (!a->count || (!mpz_cmp_ui(mpq_denref(a->terms[0].coefficient), 1) &&
-                          mpz_cmpabs_ui(mpq_numref(a->terms[0].coefficient), 100) <= 0));
+    enum { HIGH_POWER = 12, HIGHEST_POWER = 1000 };
+    if (!eco_poly_is_rational(exponent) || !exponent->count)
+        return !exponent->count;
+    mpq_srcptr power = exponent->terms[0].coefficient;
+    const bool atom_serves = base->count > 1 && eco_poly_range(ring, base, NULL).lo >= 0;
+    return !mpz_cmp_ui(mpq_denref(power), 1) &&
+           mpz_cmpabs_ui(mpq_numref(power), atom_serves ? HIGH_POWER : HIGHEST_POWER) <= 0;
 }
 
 /* A switch between constants is thrown here, exactly. NULL where the operation is none. */
@@ -133,7 +138,7 @@ static const eco_poly *apply(eco_algebra *ring, eco_op op, const eco_poly *a, co
     const eco_poly *decided = eco_op_switches(op) ? decide_switch(ring, op, a, b, c) : NULL;
     if (decided || (arity > 0 && !a) || (arity > 1 && !b) || (arity > 2 && !c))
         return decided;
-    if (op == ECO_OP_POW && is_small_whole(b))
+    if (op == ECO_OP_POW && is_worth_expanding(ring, a, b))
         return eco_poly_power(ring, a, b->count ? (int)mpq_get_d(b->terms[0].coefficient) : 0);
     switch (op) {
     case ECO_OP_NEG: return eco_poly_neg(ring, a);
@@ -183,7 +188,7 @@ static const eco_poly *from_term(eco_algebra *ring, const eco_term *term, const 
     if (term->op == ECO_OP_INPUT)
         return from_input(ring, term->index);
     if (term->op == ECO_OP_POWI)
-        return eco_poly_power(ring, values[term->a], term->index);
+        return apply(ring, ECO_OP_POW, values[term->a], eco_poly_decimal(ring, term->index), NULL);
     return apply(ring, term->op, term->a < 0 ? NULL : values[term->a], term->b < 0 ? NULL : values[term->b],
                  term->c < 0 ? NULL : values[term->c]);
 }

@@ -1,50 +1,25 @@
-/* Boundedness, by sums V of the states, each perhaps shifted in time, with V' <= M - eta V. A state that has
- * been bounded helps with the next. */
-#include "proof/prover.h"
+/* Boundedness, by a cascade of weighted sums: a state that has been bounded helps with the next. */
+#include "proof/sums.h"
 
 #include "steady/faces.h"
 
 #include <stdlib.h>
 
-enum { MOST_SHIFTS = 8, BOUND_DIGITS = 6 };
+enum { MOST_SHIFTED_PIECES = 32 };
 
 /* Of a typical size. A state that dies out has every ceiling, but a lower one would only upset the search. */
 static const double LOWEST_CEILING = 1e-3;
 
-typedef struct {
-    eco_prover *prover;
-    const eco_poly *shifts[MOST_SHIFTS];
-    int shift_count, single_shifts; /* 0 and the delays come first, then sums of two */
-    double slowest;                 /* of the linear rates in the equations */
-    double *bounds;                 /* NaN while there is none */
-    bool *targets;
-} bounding;
-
-/* What to put into V. */
-typedef struct {
-    bool helpers; /* states other than the targets */
-    int shifts;
-} recipe;
-
-typedef struct {
-    eco_problem problem;
-    eco_certificate certificate;
-    int *owners;         /* the state of each unknown, or -1 */
-    double decay, level; /* eta, and M/eta */
-} sum;
-
-enum { LEAST_WEIGHT, SUPPLY }; /* the first unknowns */
-
-static void add_shift(bounding *job, const eco_poly *shift)
+static void add_shift(eco_bounding *job, const eco_poly *shift)
 {
     for (int k = 0; k < job->shift_count; k++)
         if (eco_poly_equal(job->shifts[k], shift))
             return;
-    if (shift && job->shift_count < MOST_SHIFTS)
+    if (shift && job->shift_count < ECO_MOST_SHIFTS)
         job->shifts[job->shift_count++] = shift;
 }
 
-static void list_shifts(bounding *job)
+static void list_shifts(eco_bounding *job)
 {
     eco_algebra *ring = job->prover->ring;
     for (int k = 0; k < ring->symbol_count; k++)
@@ -54,16 +29,6 @@ static void list_shifts(bounding *job)
     for (int a = 1; a < job->single_shifts; a++)
         for (int b = 1; b <= a; b++)
             add_shift(job, eco_poly_add(ring, job->shifts[a], job->shifts[b]));
-}
-
-/* The modulus of the coefficient of a state in its own equation, or 0. */
-static double linear_rate(const eco_prover *prover, int state)
-{
-    const eco_parts *parts = eco_poly_parts(prover->ring, prover->rates[state]);
-    for (int k = 0; parts && k < parts->count; k++)
-        if (parts->items[k].monomial.count == 1 && eco_monomial_power(&parts->items[k].monomial, state) == 1)
-            return -eco_round_above(-fabs(parts->items[k].value) * (1 + 1e-12), BOUND_DIGITS + 2);
-    return 0;
 }
 
 /* The least r that the terms show to have x' <= r x. */
@@ -83,120 +48,26 @@ static const eco_poly *top_speed(const eco_prover *prover, int state)
     }
     for (int k = 0; k < parts->count; k++)
         speed = eco_interval_add(speed, eco_poly_range(ring, eco_part_poly(ring, &parts->items[k]), box));
-    return eco_poly_decimal(ring, eco_round_above(speed.hi, BOUND_DIGITS));
-}
-
-/* M, or a short decimal above it. */
-static double supply_of(const sum *found)
-{
-    eco_algebra *ring = found->problem.ring;
-    const eco_poly *supply = found->certificate.weights[SUPPLY];
-    const double near = eco_round_near(eco_poly_value(ring, supply), BOUND_DIGITS);
-    return eco_poly_equal(supply, eco_poly_decimal(ring, near))
-               ? near
-               : eco_round_above(eco_poly_range(ring, supply, NULL).hi, BOUND_DIGITS);
-}
-
-static double level_of(const sum *found)
-{
-    return eco_interval_div(eco_interval_typed(supply_of(found)), eco_interval_typed(found->decay)).hi;
-}
-
-/* With `decay` 0 it asks for V' <= 0 at all times. */
-static bool find_sum(const bounding *job, recipe with, double decay, sum *found)
-{
-    const eco_prover *prover = job->prover;
-    eco_algebra *ring = prover->ring;
-    *found = (sum){.problem = eco_prover_problem(prover),
-                   .decay = decay,
-                   .owners = ECO_NEW(ring->pool, int, 2 + prover->n * with.shifts)};
-    eco_problem *problem = &found->problem;
-    if (!found->owners || eco_algebra_spent(ring))
-        return false;
-    eco_problem_claim(problem);
-    eco_problem_unknown(problem, (eco_unknown){ECO_ABOVE_ZERO, 0, "least weight", NULL});
-    eco_problem_unknown(problem, (eco_unknown){ECO_AT_LEAST_ZERO, 1, "M", NULL});
-    eco_problem_add(problem, SUPPLY, decay > 0 ? ring->one : ring->zero);
-    found->owners[LEAST_WEIGHT] = found->owners[SUPPLY] = -1;
-    for (int i = 0; i < prover->n; i++)
-        for (int s = 0; s < with.shifts && (with.helpers || job->targets[i]) && !problem->broken; s++) {
-            const eco_poly *rate, *size = eco_state_size(prover, i, &rate);
-            const int unknown =
-                eco_problem_unknown(problem, (eco_unknown){ECO_AT_LEAST_ZERO, 1e-6 * (s + 1), "",
-                                                           eco_poly_shift(ring, size, job->shifts[s])});
-            found->owners[unknown] = i;
-            eco_problem_add(problem, unknown,
-                            eco_poly_shift(ring, eco_poly_sub(ring, eco_poly_scale(ring, size, -decay), rate),
-                                           job->shifts[s]));
-        }
-    eco_add_facts(prover, problem, decay > 0);
-    eco_add_tangents(prover, problem);
-    for (int i = 0; i < prover->n; i++) {
-        if (!job->targets[i])
-            continue;
-        const eco_poly *unit = eco_poly_decimal(ring, eco_round_near(prover->scales[i] * job->slowest, 1));
-        eco_problem_claim(problem);
-        eco_problem_add(problem, LEAST_WEIGHT, eco_poly_neg(ring, unit));
-        for (int k = 0; k < problem->unknown_count; k++)
-            if (found->owners[k] == i)
-                eco_problem_add(problem, k, unit);
-    }
-    if (!eco_problem_solve(problem, &found->certificate))
-        return false;
-    found->level = level_of(found);
-    return decay == 0 || isfinite(found->level);
-}
-
-/* A slow decay is the easiest to get, and the fastest that can be had often gives the best bound. */
-static bool find_best_sum(const bounding *job, recipe with, sum *best)
-{
-    static const double fractions[] = {1, 0.5, 0.3, 0.1, 0.02};
-    sum other;
-    if (!find_sum(job, with, eco_round_near(job->slowest / 1000, 1), best))
-        return false;
-    for (int k = 0, found = 0; k < ECO_COUNT(fractions) && !found; k++)
-        if ((found = find_sum(job, with, k ? eco_round_near(fractions[k] * job->slowest, 2) : job->slowest,
-                              &other)) &&
-            other.level <= best->level)
-            *best = other;
-    for (int i = 0; i < job->prover->n && !with.helpers; i++) {
-        const double own = job->targets[i] ? linear_rate(job->prover, i) : 0;
-        if (own > job->slowest && find_sum(job, with, own, &other) && other.level <= best->level)
-            *best = other;
-    }
-    eco_round_weights(&best->problem, &best->certificate, SUPPLY + 1, best->problem.unknown_count);
-    best->level = level_of(best);
-    return true;
-}
-
-static const char *sum_tex(const bounding *job, const sum *found)
-{
-    eco_text text = {.pool = job->prover->ring->pool};
-    for (int k = SUPPLY + 1; k < found->problem.unknown_count; k++) {
-        const eco_poly *size = found->problem.unknowns[k].of;
-        eco_tex_add_term(
-            job->prover, &text, found->certificate.weights[k],
-            eco_pool_format(text.pool, size && size->count > 1 ? "(%s)" : "%s", eco_tex(job->prover, size)));
-    }
-    return eco_text_string(&text);
+    return eco_poly_decimal(ring, eco_round_above(speed.hi, ECO_BOUND_DIGITS));
 }
 
 /* The size of a state ends up below `level`, strictly. */
-static void set_ceiling(bounding *job, int state, double level)
+static void set_ceiling(eco_bounding *job, int state, double level)
 {
     eco_prover *prover = job->prover;
     const eco_state *about = &prover->model->states[state];
     const eco_poly *rate, *size = eco_state_size(prover, state, &rate);
-    const double ceiling = eco_round_above(fmax(level, LOWEST_CEILING * prover->scales[state]), BOUND_DIGITS);
+    const double ceiling =
+        eco_round_above(fmax(level, LOWEST_CEILING * prover->scales[state]), ECO_BOUND_DIGITS);
     const double end = fabs(isfinite(about->lo) ? about->lo : about->hi);
     prover->ceilings[state] = eco_poly_sub(prover->ring, eco_poly_decimal(prover->ring, ceiling), size);
     job->bounds[state] =
         end == 0 ? ceiling
                  : eco_round_above(isfinite(end) ? eco_above(end + ceiling) : eco_above(sqrt(ceiling)),
-                                   BOUND_DIGITS);
+                                   ECO_BOUND_DIGITS);
 }
 
-static void accept(bounding *job, const sum *found)
+static void accept(eco_bounding *job, const eco_sum *found)
 {
     eco_prover *prover = job->prover;
     eco_algebra *ring = prover->ring;
@@ -214,6 +85,9 @@ static void accept(bounding *job, const sum *found)
                         limits.length ? ",\\, " : "", prover->model->states[i].id.tex,
                         eco_tex_number(prover, job->bounds[i]));
     }
+    eco_text decay = {.pool = ring->pool};
+    eco_text_format(&decay, found->decay == 1 ? "%.0s@V" : "%s\\,@V",
+                    eco_print_number(ring->pool, found->decay, 17));
     bool looks_back = false, capped = false;
     for (int k = 0; k < found->certificate.use_count; k++) {
         const eco_use *use = &found->certificate.uses[k];
@@ -221,37 +95,88 @@ static void accept(bounding *job, const sum *found)
         looks_back = looks_back || (kind == ECO_FACT_SOURCE && prover->delayed);
         capped = capped || (kind == ECO_FACT_BOUND && prover->proof->argument_count > 1);
     }
-    eco_record_step(prover, "%s$V = %s$ has $V' \\le %s - %s\\,V$%s. So in the end $%s$.",
-                    capped ? "With the bounds above, " : "", sum_tex(job, found),
-                    eco_tex_number(prover, supply_of(found)), eco_print_number(ring->pool, found->decay, 17),
-                    looks_back ? ", since $x' \\le rx$ gives $x(t - \\tau) \\ge e^{-r\\tau}\\,x(t)$" : "",
-                    eco_text_string(&limits));
+    eco_record_step(
+        prover, "%s$@V = %s$ has $@V' \\le %s - %s$%s. So in the end $%s$.",
+        capped ? "With the bounds above, " : "", eco_sum_tex(job, found),
+        eco_tex_number(prover, eco_sum_supply(found)), eco_text_string(&decay),
+        looks_back ? ", since $\\xi' \\le r\\xi$ gives $\\xi(t - \\tau) \\ge e^{-r\\tau}\\,\\xi(t)$" : "",
+        eco_text_string(&limits));
     eco_record_certificate(prover,
                            eco_pool_format(ring->pool, "M - %s V - V' >= 0", eco_exact(found->decay).text),
                            &found->problem, &found->certificate);
 }
 
-/* Aims at one state, or at all that are left if `state` is -1. True if that bounded any. */
-static bool bound_states(bounding *job, int state, bool helpers)
+/* Every state at each of the first shifts; nothing if that is too many. */
+static eco_recipe all_states(const eco_bounding *job, int shifts)
 {
-    eco_prover *prover = job->prover;
-    bool any = false;
-    for (int i = 0; i < prover->n; i++)
-        any |= job->targets[i] = isnan(job->bounds[i]) && (state < 0 || i == state);
-    for (int i = 0; any && prover->delayed && i < prover->n; i++)
-        prover->top_speeds[i] = top_speed(prover, i);
-    const int levels[] = {1, job->single_shifts, job->shift_count};
-    for (int k = 0; any && k < (helpers ? ECO_COUNT(levels) : 1); k++) {
-        sum found;
-        if ((!k || levels[k] > levels[k - 1]) && find_best_sum(job, (recipe){helpers, levels[k]}, &found)) {
-            accept(job, &found);
-            return true;
+    eco_recipe with = {0};
+    for (int i = 0; i < job->prover->n && (shifts == 1 || job->prover->n * shifts <= MOST_SHIFTED_PIECES);
+         i++)
+        for (int s = 0; s < shifts; s++)
+            (void)ECO_PUSH(job->prover->ring->pool, with.pieces, with.count,
+                           (eco_sum_piece){i, job->shifts[s]});
+    return with;
+}
+
+/* A state, the others in its gains at the lags they have there, and so on down the food chain. */
+static eco_recipe with_sources(const eco_bounding *job, int state)
+{
+    eco_algebra *ring = job->prover->ring;
+    eco_recipe with = {0};
+    bool *listed = ECO_NEW(ring->pool, bool, job->prover->n);
+    if (!listed || !ECO_PUSH(ring->pool, with.pieces, with.count, (eco_sum_piece){state, ring->zero}))
+        return (eco_recipe){0};
+    for (int at = 0; at < with.count && with.count < MOST_SHIFTED_PIECES; at++) {
+        const eco_sum_piece eater = with.pieces[at];
+        const eco_parts *parts =
+            listed[eater.state] ? NULL : eco_poly_parts(ring, job->prover->rates[eater.state]);
+        listed[eater.state] = true;
+        for (int index = 0; parts && index < ring->symbol_count; index++) {
+            const eco_symbol *symbol = &ring->symbols[index];
+            bool feeds = false;
+            for (int k = 0; symbol->kind == ECO_SYMBOL_STATE && !listed[symbol->state] && k < parts->count;
+                 k++)
+                feeds = feeds || (parts->items[k].value > 0 &&
+                                  eco_monomial_power(&parts->items[k].monomial, index) > 0);
+            const eco_poly *shift = feeds ? eco_poly_add(ring, eater.shift, symbol->a) : NULL;
+            if (shift)
+                (void)ECO_PUSH(ring->pool, with.pieces, with.count, (eco_sum_piece){symbol->state, shift});
         }
     }
+    return with;
+}
+
+/* Aims at one state, or at all that are left if `state` is -1. True if that bounded any. */
+static bool bound_states(eco_bounding *job, int state, eco_recipe with)
+{
+    eco_prover *prover = job->prover;
+    if (!with.count || (state >= 0 && !isnan(job->bounds[state])) || eco_algebra_spent(prover->ring))
+        return false;
+    for (int i = 0; i < prover->n; i++)
+        job->targets[i] = isnan(job->bounds[i]) && (state < 0 || i == state);
+    for (int k = 0; k < with.count; k++)
+        prover->top_speeds[with.pieces[k].state] = top_speed(prover, with.pieces[k].state);
+    const eco_algebra_mark mark = eco_algebra_here(prover->ring);
+    eco_sum found;
+    const bool bounded = eco_sum_find_best(job, with, &found);
+    if (bounded)
+        accept(job, &found);
+    else
+        eco_algebra_rewind(prover->ring, mark);
+    return bounded;
+}
+
+/* With all states in V, at more and more shifts. */
+static bool bound_widely(eco_bounding *job, int state)
+{
+    const int levels[] = {1, job->single_shifts, job->shift_count};
+    for (int k = 0; k < ECO_COUNT(levels); k++)
+        if ((!k || levels[k] > levels[k - 1]) && bound_states(job, state, all_states(job, levels[k])))
+            return true;
     return false;
 }
 
-static int count_unbounded(const bounding *job)
+static int count_unbounded(const eco_bounding *job)
 {
     int count = 0;
     for (int i = 0; i < job->prover->n; i++)
@@ -259,37 +184,42 @@ static int count_unbounded(const bounding *job)
     return count;
 }
 
-static bool bound_all(bounding *job)
+/* Each state alone, which gives the sharpest bounds; then the rest at once, as papers do; then one by one. */
+static bool bound_all(eco_bounding *job)
 {
-    for (int left = count_unbounded(job), before = 0; left && left != before; left = count_unbounded(job)) {
-        before = left;
-        bool progress = false;
-        for (int i = 0; i < job->prover->n; i++)
-            progress |= bound_states(job, i, false);
-        progress = progress || bound_states(job, -1, true);
-        for (int i = 0; i < job->prover->n && !progress && left > 1; i++)
-            progress = bound_states(job, i, true);
+    const int n = job->prover->n;
+    bool joint = true; /* it is the dearest attempt, so after one failure it waits until nothing else works */
+    for (bool progress = true; progress && count_unbounded(job);) {
+        progress = false;
+        for (int i = 0; i < n; i++)
+            progress |= bound_states(job, i, (eco_recipe){&(eco_sum_piece){i, job->prover->ring->zero}, 1});
+        if (!progress && joint)
+            progress = joint = bound_widely(job, -1);
+        for (int i = 0; i < n && !progress; i++)
+            progress = isnan(job->bounds[i]) && bound_states(job, i, with_sources(job, i));
+        for (int i = 0; i < n && !progress; i++)
+            progress = isnan(job->bounds[i]) && bound_widely(job, i);
     }
     return !count_unbounded(job);
 }
 
 /* A sum of all states that never rises bounds each solution, though not all by one number. */
-static bool bound_by_start(bounding *job)
+static bool bound_by_start(eco_bounding *job)
 {
     eco_prover *prover = job->prover;
-    sum found;
+    eco_sum found;
     bool populations = true;
     for (int i = 0; i < prover->n; i++) {
         job->targets[i] = true;
         populations = populations && eco_is_population(prover->model, i);
     }
-    const bool unshifted = find_sum(job, (recipe){true, 1}, 0, &found);
-    if (!unshifted && !(prover->delayed && find_sum(job, (recipe){true, job->shift_count}, 0, &found) &&
+    const bool unshifted = eco_sum_find(job, all_states(job, 1), 0, &found);
+    if (!unshifted && !(prover->delayed && eco_sum_find(job, all_states(job, job->shift_count), 0, &found) &&
                         eco_prove_existence(prover)))
         return false;
     const eco_poly *fall = eco_claim_sum(&found.problem, &found.certificate, 0);
-    const char *total = sum_tex(job, &found);
-    eco_record_step(prover, "$V = %s$ has $V' = %s%s$, so it never exceeds its first value.", total,
+    const char *total = eco_sum_tex(job, &found);
+    eco_record_step(prover, "$@V = %s$ has $@V' = %s%s$, so it never exceeds its first value.", total,
                     eco_tex(prover, eco_poly_neg(prover->ring, fall)), fall && !fall->count ? "" : " \\le 0");
     eco_record_certificate(prover, "-V' >= 0", &found.problem, &found.certificate);
     eco_record_verdict(prover, ECO_PROVED, "exact",
@@ -303,10 +233,10 @@ static bool bound_by_start(bounding *job)
 
 void eco_prove_bounded(eco_prover *prover)
 {
-    bounding job = {.prover = prover,
-                    .slowest = INFINITY,
-                    .bounds = ECO_NEW(prover->result->pool, double, prover->n),
-                    .targets = ECO_NEW(prover->ring->pool, bool, prover->n)};
+    eco_bounding job = {.prover = prover,
+                        .slowest = INFINITY,
+                        .bounds = ECO_NEW(prover->result->pool, double, prover->n),
+                        .targets = ECO_NEW(prover->ring->pool, bool, prover->n)};
     if (!job.bounds || !job.targets)
         return;
     if (!eco_rates_regular(prover, prover->everyone, ECO_FINITE)) {
@@ -317,7 +247,7 @@ void eco_prove_bounded(eco_prover *prover)
     list_shifts(&job);
     for (int i = 0; i < prover->n; i++) {
         const eco_state *state = &prover->model->states[i];
-        const double rate = linear_rate(prover, i);
+        const double rate = eco_linear_rate(prover, i);
         job.slowest = isnormal(rate) ? fmin(job.slowest, rate) : job.slowest;
         job.bounds[i] = isfinite(state->lo) && isfinite(state->hi) ? fmax(-state->lo, state->hi) : NAN;
     }
@@ -339,5 +269,5 @@ void eco_prove_bounded(eco_prover *prover)
         return;
     eco_record_clear(prover);
     if (!eco_refute_bounded(prover, eco_round_near(job.slowest / 1000, 1)))
-        eco_record_step(prover, "No weighted sum of the states with $V' \\le M - \\eta V$ was found.");
+        eco_record_step(prover, "No weighted sum of the states with $@V' \\le @M - \\eta @V$ was found.");
 }

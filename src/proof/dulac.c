@@ -132,7 +132,7 @@ bool eco_find_dulac(const eco_prover *prover, const bool *present, eco_dulac *du
     eco_text function = {.pool = ring->pool};
     for (int k = 1; k < factors; k++)
         if (dulac->certificate.weights[k]->count)
-            eco_text_format(&function, problem->unknowns[k].of->count > 1 ? "(%s)^{%s}" : "{%s}^{%s}",
+            eco_text_format(&function, problem->unknowns[k].of->count > 1 ? "(%s)^{%s}\\," : "{%s}^{%s}\\,",
                             eco_tex(prover, problem->unknowns[k].of),
                             eco_tex(prover, dulac->certificate.weights[k]));
     dulac->function = function.length ? eco_text_string(&function) : "1";

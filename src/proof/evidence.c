@@ -1,10 +1,16 @@
 /* What simulations from scattered starts say about the properties that stay undecided. */
-#include "proof/prover.h"
+#include "proof/sums.h"
 
+#include "branch/cycles/boundary.h"
 #include "integrate/solver.h"
 #include "steady/faces.h"
 
-enum { STARTS = 8, WORK_PER_START = 3000000, HORIZON = 400 /* in the slowest time scale, or delays */ };
+enum {
+    MOST_FOR_CYCLES = 6, /* states */
+    STARTS = 8,
+    WORK_PER_START = 3000000,
+    HORIZON = 400 /* in the slowest time scale, or delays */
+};
 
 /* Relative to a typical size: closer than this is "at" the equilibrium. */
 static const double ARRIVED = 1e-3;
@@ -21,10 +27,8 @@ static double horizon(const eco_prover *prover)
 {
     double slowest = 0;
     for (int i = 0; i < prover->n; i++) {
-        const eco_parts *parts = eco_poly_parts(prover->ring, prover->rates[i]);
-        for (int k = 0; parts && k < parts->count; k++)
-            if (parts->items[k].monomial.count == 1 && eco_monomial_power(&parts->items[k].monomial, i) == 1)
-                slowest = fmax(slowest, 1 / fabs(parts->items[k].value));
+        const double rate = eco_linear_rate(prover, i);
+        slowest = rate > 0 ? fmax(slowest, 1 / rate) : slowest;
     }
     for (int k = 0; k < prover->ring->symbol_count; k++)
         if (prover->ring->symbols[k].kind == ECO_SYMBOL_STATE)
@@ -116,6 +120,28 @@ static void report(survey *job, eco_property property)
     prover->proof->evidence = "numerical";
 }
 
+/* Who can invade the cycles that attract within their faces. */
+static eco_status report_boundary_cycles(eco_prover *prover, eco_error *error)
+{
+    eco_orbit *orbits = NULL;
+    int count = 0;
+    const eco_context quiet = {.threads = 1, .stop = prover->context ? prover->context->stop : NULL};
+    if (eco_boundary_cycles(prover->ring->pool, prover->equilibria, &orbits, &count, &quiet, NULL) != ECO_OK)
+        return eco_check_stop(prover->context, error);
+    prover->proof = &prover->result->proofs[ECO_PERSISTENT];
+    for (int k = 0; k < count; k++)
+        for (int i = 0; i < prover->n; i++)
+            if (!isnan(orbits[k].invasion[i]))
+                eco_record_step(prover,
+                                "Numerical evidence only: on a boundary cycle of period $%s$, a rare $%s$ %s "
+                                "at the rate $%s$.",
+                                eco_print_number(prover->ring->pool, orbits[k].period, 4),
+                                prover->model->states[i].id.tex,
+                                orbits[k].invasion[i] > 0 ? "grows" : "dies out",
+                                eco_print_number(prover->ring->pool, fabs(orbits[k].invasion[i]), 3));
+    return ECO_OK;
+}
+
 eco_status eco_gather_evidence(eco_prover *prover, eco_error *error)
 {
     eco_pool *pool = prover->ring->pool;
@@ -143,5 +169,9 @@ eco_status eco_gather_evidence(eco_prover *prover, eco_error *error)
     for (eco_property property = 0; property < ECO_PROPERTY_COUNT; property++)
         if (prover->result->proofs[property].verdict == ECO_PROOF_UNDECIDED)
             report(&job, property);
-    return ECO_OK;
+    const bool cycles_matter = prover->equilibria && eco_prover_holds(prover, ECO_POSITIVE) &&
+                               prover->result->proofs[ECO_PERSISTENT].verdict == ECO_PROOF_UNDECIDED;
+    return cycles_matter && prover->effort >= 1 && prover->n <= MOST_FOR_CYCLES
+               ? report_boundary_cycles(prover, error)
+               : ECO_OK;
 }

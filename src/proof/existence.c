@@ -84,7 +84,7 @@ static bool sum_is_tame(eco_prover *prover, const int *weights, eco_text *sums)
             prover, &sum, evident ? ring->one : certificate.weights[k],
             eco_pool_format(ring->pool, size && size->count > 1 ? "(%s)" : "%s", eco_tex(prover, size)));
     }
-    eco_text_format(sums, "%s$W = %s$", sums->length ? ", then for " : "", eco_text_string(&sum));
+    eco_text_format(sums, "%s$@W = %s$", sums->length ? ", then for " : "", eco_text_string(&sum));
     return !problem.broken;
 }
 
@@ -115,7 +115,7 @@ bool eco_prove_existence(eco_prover *prover)
         return false;
     if (sums.length)
         eco_record_step(
-            prover, "Solutions exist for all time: on a finite interval%s $W' \\le C(1 + W)$ for %s.",
+            prover, "Solutions exist for all time: on a finite interval%s $@W' \\le @C(1 + @W)$ for %s.",
             prover->delayed ? ", where the delayed values are bounded," : ",", eco_text_string(&sums));
     return true;
 }

@@ -61,11 +61,7 @@ static const eco_poly *tangent(eco_algebra *ring, const eco_poly *u, const eco_p
 
 static double typical_value(const eco_prover *prover, const eco_poly *a)
 {
-    eco_interval *box = ECO_NEW(prover->ring->pool, eco_interval, prover->n);
-    for (int i = 0; box && i < prover->n; i++)
-        box[i] = eco_point(prover->scales[i]);
-    const double size = eco_interval_size(eco_poly_range(prover->ring, a, box));
-    eco_pool_release(prover->ring->pool, box);
+    const double size = eco_typical_size(prover, a);
     return isnormal(size) ? eco_round_near(size, 6) : 1;
 }
 
@@ -268,7 +264,9 @@ void eco_add_tangents(const eco_prover *prover, eco_problem *problem)
                         eco_round_near(multiples[k] * prover->scales[state], multiples[k] == 1 ? 6 : 3));
         for (int k = 0; prover->equilibria && k < prover->equilibria->count && k < MOST_EQUILIBRIA; k++) {
             const double place = eco_round_near(prover->equilibria->equilibria[k].state[state], 6);
-            if (place != 0 && place != prover->scales[state])
+            /* A tangent very near zero would differ from a plain term by less than the search can see. */
+            if (fabs(place) > multiples[0] * multiples[0] * prover->scales[state] &&
+                place != prover->scales[state])
                 add_tangent(problem, index, degree, place);
         }
         add_products(prover, problem, index, used);

@@ -219,7 +219,7 @@ bool eco_lasalle(const eco_prover *prover, eco_lyapunov_function *function, eco_
         const int state = use_invariance(&job, &list, &alone);
         if (state >= 0) {
             const char *name = prover->model->states[state].id.tex;
-            add_reason(reasons, "$V' = 0$", &direct);
+            add_reason(reasons, "$@V' = 0$", &direct);
             add_reason(
                 reasons,
                 eco_pool_format(pool, alone ? "the equation of $%s$, now on its own," : "$%s' = 0$", name),
@@ -229,15 +229,15 @@ bool eco_lasalle(const eco_prover *prover, eco_lyapunov_function *function, eco_
         int fact = use_certificate(&job, function, &direct);
         for (int i = 0; fact < 0 && i < prover->n; i++)
             if (job.pinned[i] && (fact = use_both(&job, function, i, &list)) >= 0) {
-                add_reason(reasons, "$V' = 0$", &direct);
+                add_reason(reasons, "$@V' = 0$", &direct);
                 add_reason(reasons,
-                           eco_pool_format(pool, "$V' = 0$ with $%s' = 0$", prover->model->states[i].id.tex),
+                           eco_pool_format(pool, "$@V' = 0$ with $%s' = 0$", prover->model->states[i].id.tex),
                            &list);
             }
         if (fact < 0)
             return false;
         claim->facts[fact].wanted = true;
     }
-    add_reason(reasons, "$V' = 0$", &direct);
+    add_reason(reasons, "$@V' = 0$", &direct);
     return true;
 }

@@ -5,7 +5,8 @@
 
 #include "steady/faces.h"
 
-enum { MOST_OPEN = 8 }; /* populations whose faces are gone through: 2 to this power of them */
+/* The faces of so many populations are gone through, 2 to that power: for a group, and for all at once. */
+enum { MOST_OPEN = 8, MOST_JOINT = 5 };
 
 typedef struct {
     eco_prover *prover;
@@ -39,7 +40,7 @@ static bool is_supplied(eco_prover *prover, int state)
     }
     const char *name = prover->model->states[state].id.tex;
     if (supply)
-        eco_record_step(prover, "$%s$ persists, since $%s' \\ge %s - C\\,%s$ for large $t$.", name, name,
+        eco_record_step(prover, "$%s$ persists, since $%s' \\ge %s - @C\\,%s$ for large $t$.", name, name,
                         eco_tex(prover, supply), name);
     return supply != NULL;
 }
@@ -232,11 +233,12 @@ static void record(step *job, const eco_certificate *certificate)
     const char *names = eco_tex_states(prover, job->group.members);
     eco_record_step(
         prover,
-        "$%s$ persist%s: $L = %s$ has %s, whose mean is positive along every bounded orbit that lacks "
+        "$%s$ persist%s: $@L = %s$ has %s, whose mean is positive along every bounded orbit that lacks "
         "%s%s.%s%s",
         names, members > 1 ? "" : "s", eco_text_string(&function),
         eco_pool_format(ring->pool,
-                        job->group.gain_count ? "$L' \\ge %s$ (by $z \\ge 1 + \\ln z$)" : "$L' \\ge %s$",
+                        job->group.gain_count ? "$@L' \\ge %s$ (by $\\zeta \\ge 1 + \\ln \\zeta$)"
+                                              : "$@L' \\ge %s$",
                         members > 1 ? eco_text_string(&growth) : eco_tex(prover, job->group.growth[last])),
         members > 1 ? "one of them" : "it",
         prover->proof->argument_count > 1 ? " but holds the populations above" : "",
@@ -251,7 +253,7 @@ static void record(step *job, const eco_certificate *certificate)
                                &job->dulacs[k].certificate);
 }
 
-static bool invades(eco_prover *prover, int state)
+static bool try_group(eco_prover *prover, int state)
 {
     eco_pool *pool = prover->ring->pool;
     step job = {.prover = prover,
@@ -278,6 +280,14 @@ static bool invades(eco_prover *prover, int state)
     return true;
 }
 
+static bool invades(eco_prover *prover, int state)
+{
+    const eco_algebra_mark mark = eco_algebra_here(prover->ring);
+    const bool proved = try_group(prover, state);
+    eco_algebra_rewind(prover->ring, mark);
+    return proved;
+}
+
 static bool advance(eco_prover *prover)
 {
     for (int i = 0; i < prover->n; i++)
@@ -286,7 +296,7 @@ static bool advance(eco_prover *prover)
     int left = 0;
     for (int i = 0; i < prover->n; i++)
         left += !prover->persists[i];
-    if (left > 1 && invades(prover, -1))
+    if (left > 1 && left <= MOST_JOINT && invades(prover, -1))
         return true;
     for (int i = 0; i < prover->n; i++)
         if (!prover->persists[i] && invades(prover, i))
@@ -353,7 +363,7 @@ void eco_prove_persistent(eco_prover *prover)
                                     : "The proof needs equations that do not depend on $t$.");
         return;
     }
-    eco_record_step(prover, "Solutions end up in a compact set, so a function $L$ that tends to $-\\infty$ "
+    eco_record_step(prover, "Solutions end up in a compact set, so a function $@L$ that tends to $-\\infty$ "
                             "at some faces and rises on average "
                             "along all orbits in them keeps solutions away from them (Hutson 1984).");
     while (advance(prover)) {

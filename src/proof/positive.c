@@ -115,6 +115,13 @@ void eco_prove_positive(eco_prover *prover)
             doubtful = doubtful < 0 ? i : doubtful;
         }
     }
+    if (doubtful >= 0 && !prover->rates[doubtful]) {
+        eco_record_clear(prover);
+        eco_record_step(
+            prover, "The equation of $%s$ is undefined for these parameters, or too large to multiply out.",
+            prover->model->states[doubtful].id.tex);
+        return;
+    }
     if (doubtful >= 0) {
         eco_record_clear(prover);
         eco_record_step(
@@ -134,8 +141,9 @@ void eco_prove_positive(eco_prover *prover)
     eco_record_step(
         prover,
         "The equations are defined inside the ranges, and each loss is at most a locally bounded multiple of "
-        "the distance $u$ to that end. So $u' \\ge -Cu$ up to the first time that any $u$ is zero, and then "
-        "$u(t) \\ge u(0)\\,e^{-Ct} > 0$ shows that there is no such time.");
+        "the distance $\\delta$ to that end. So $\\delta' \\ge -@C\\,\\delta$ up to the first time that any "
+        "$\\delta$ is zero, and then "
+        "$\\delta(t) \\ge \\delta(0)\\,e^{-@C\\,t} > 0$ shows that there is no such time.");
     eco_record_verdict(prover, ECO_PROVED, "exact",
                        populations ? "Every positive start stays positive."
                                    : "Every start inside the ranges stays inside them.");

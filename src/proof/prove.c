@@ -22,26 +22,6 @@ const char *eco_proof_verdict_name(eco_proof_verdict verdict)
     return verdict == ECO_PROVED ? "proved" : verdict == ECO_REFUTED ? "refuted" : "undecided";
 }
 
-/* The largest coordinate at an equilibrium; failing that, the start or the range. */
-static void choose_scales(eco_prover *prover)
-{
-    const eco_model *model = prover->model;
-    double *inputs = ECO_NEW(prover->ring->pool, double, eco_input_count(model));
-    if (inputs)
-        eco_model_fill_parameters(model, inputs);
-    for (int i = 0; i < prover->n; i++) {
-        const eco_state *state = &model->states[i];
-        double size = 0;
-        for (int k = 0; prover->equilibria && k < prover->equilibria->count; k++)
-            size = fmax(size, fabs(prover->equilibria->equilibria[k].state[i]));
-        if (!(size > 1e-100) && inputs && state->start != ECO_NO_NODE)
-            size = fabs(eco_graph_value(model->graph, state->start, inputs));
-        if (!(size > 1e-100))
-            size = state->hi - state->lo;
-        prover->scales[i] = size > 1e-100 && size < 1e100 ? eco_round_near(size, 6) : 1;
-    }
-}
-
 static eco_status prepare(eco_prover *prover, eco_error *error)
 {
     eco_algebra *ring = prover->ring;
@@ -71,7 +51,7 @@ static eco_status prepare(eco_prover *prover, eco_error *error)
     for (int k = n; k < ring->symbol_count; k++)
         prover->delayed = prover->delayed || ring->symbols[k].kind == ECO_SYMBOL_STATE;
     prover->autonomous = !eco_model_is_forced(prover->model);
-    choose_scales(prover);
+    eco_choose_scales(prover, inputs);
     return eco_pool_check(ring->pool, error);
 }
 
@@ -80,17 +60,18 @@ static eco_status decide(eco_prover *prover, eco_error *error)
     static void (*const provers[ECO_PROPERTY_COUNT])(eco_prover *) = {eco_prove_positive, eco_prove_bounded,
                                                                       eco_prove_persistent, eco_prove_stable};
     eco_algebra *ring = prover->ring;
+    ring->context = prover->context;
     ECO_TRY(prepare(prover, error));
     if (prover->equilibria)
         ECO_TRY(eco_count_roots(prover, error));
     for (eco_property property = 0; property < ECO_PROPERTY_COUNT; property++) {
-        ECO_TRY(eco_check_stop(prover->context, error));
         prover->proof = &prover->result->proofs[property];
         ring->budget = ring->work + (int64_t)(WORK * prover->effort);
         if (property == ECO_BOUNDED && !eco_prover_holds(prover, ECO_POSITIVE))
             eco_record_step(prover, "The proof needs solutions that stay inside the ranges.");
         else
             provers[property](prover);
+        ECO_TRY(eco_check_stop(prover->context, error));
         if (prover->proof->verdict != ECO_PROOF_UNDECIDED)
             continue;
         if (eco_algebra_spent(ring))

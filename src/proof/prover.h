@@ -46,6 +46,7 @@ static inline eco_problem eco_prover_problem(const eco_prover *prover)
 
 /* ---- The record (record.c). Strings that these return live in the ring. ---- */
 
+/* @V is the name of a function or constant V, which may have to differ from that of a state. */
 void eco_record_step(eco_prover *prover, const char *format, ...) ECO_PRINTF(2, 3);
 void eco_record_verdict(eco_prover *prover, eco_proof_verdict verdict, const char *evidence,
                         const char *format, ...) ECO_PRINTF(4, 5);
@@ -89,6 +90,12 @@ double eco_round_above(double value, int digits);
 
 /* Makes the weights in [first, end) short decimals if it can. Weight 0 must be 1 (rounding.c). */
 void eco_round_weights(const eco_problem *problem, eco_certificate *certificate, int first, int end);
+
+/* ---- Typical sizes (scales.c) ---- */
+
+/* From the equilibria; failing that, the start or the range. `inputs` holds the parameters. */
+void eco_choose_scales(eco_prover *prover, const double *inputs);
+double eco_typical_size(const eco_prover *prover, const eco_poly *a);
 
 /* ---- Equilibria ---- */
 

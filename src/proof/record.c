@@ -5,6 +5,20 @@
 
 enum { SHOWN_DIGITS = 6 };
 
+/* Writes @V as V, or in script if a state has that name. */
+static const char *name_functions(const eco_prover *prover, const char *text)
+{
+    eco_text named = {.pool = prover->result->pool};
+    for (const char *mark; (mark = strchr(text, '@')) && mark[1]; text = mark + 2) {
+        bool taken = false;
+        for (int i = 0; i < prover->n; i++)
+            taken = taken || !strcmp(prover->model->states[i].id.name, (const char[]){mark[1], '\0'});
+        eco_text_format(&named, taken ? "%.*s\\mathcal{%c}" : "%.*s%c", (int)(mark - text), text, mark[1]);
+    }
+    eco_text_add(&named, text);
+    return eco_text_string(&named);
+}
+
 void eco_record_step(eco_prover *prover, const char *format, ...)
 {
     eco_text step = {.pool = prover->result->pool};
@@ -12,7 +26,8 @@ void eco_record_step(eco_prover *prover, const char *format, ...)
     va_start(arguments, format);
     eco_text_vformat(&step, format, arguments);
     va_end(arguments);
-    (void)ECO_PUSH(step.pool, prover->proof->argument, prover->proof->argument_count, eco_text_string(&step));
+    (void)ECO_PUSH(step.pool, prover->proof->argument, prover->proof->argument_count,
+                   name_functions(prover, eco_text_string(&step)));
 }
 
 void eco_record_verdict(eco_prover *prover, eco_proof_verdict verdict, const char *evidence,

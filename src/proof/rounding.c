@@ -31,7 +31,7 @@ void eco_round_weights(const eco_problem *problem, eco_certificate *certificate,
         plain = plain && is_short(ring, certificate->weights[k]);
     /* Appearance must not use up the work that the next proof needs. */
     const int64_t work = ring->work;
-    for (int digits = 2; digits <= MOST_DIGITS && !plain; digits += 2) {
+    for (int digits = 1; digits <= MOST_DIGITS && !plain; digits++) {
         eco_problem tied = *problem;
         eco_certificate rounded;
         tied.claims = ECO_COPY(ring->pool, eco_inequality, problem->claims, problem->claim_count);

@@ -129,6 +129,19 @@ static bool divide(eco_powers *quotient, const eco_powers *whole, const eco_powe
     return eco_monomial_mul(quotient, whole, part, -1);
 }
 
+/* whole / part, if that is a row with a negative power: as in 1/x = a q/x + q for q = 1/(a + x). */
+static bool links_rows(const builder *build, eco_powers *quotient, const eco_powers *whole,
+                       const eco_powers *part)
+{
+    if (!eco_monomial_mul(quotient, whole, part, -1))
+        return false;
+    for (int f = 0; f < quotient->count; f++)
+        if (quotient->factors[f].power < 0 &&
+            build->ring->symbols[quotient->factors[f].symbol].kind != ECO_SYMBOL_STATE)
+            return false;
+    return *find_slot(build, quotient) != 0;
+}
+
 /* Adds the multiples of bounds and identities that can pay for a row. */
 static void trade(builder *build, int row)
 {
@@ -146,7 +159,9 @@ static void trade(builder *build, int row)
             eco_powers multiplier;
             const bool pays =
                 identity || part->value < 0 || !eco_monomial_nonnegative(build->ring, &part->monomial);
-            if (pays && part->monomial.count && divide(&multiplier, &key.monomial, &part->monomial))
+            if (pays && part->monomial.count &&
+                (divide(&multiplier, &key.monomial, &part->monomial) ||
+                 (identity && links_rows(build, &multiplier, &key.monomial, &part->monomial))))
                 add_use(build, index, &multiplier);
         }
     }

@@ -152,6 +152,8 @@ const eco_parts *eco_poly_parts(eco_algebra *ring, const eco_poly *a)
         if (items[k].sign)
             items[kept++] = items[k];
     }
+    if (!ECO_PUSH(ring->pool, ring->filled, ring->filled_count, a->parts))
+        return NULL;
     *a->parts = (eco_parts){items, kept};
     return a->parts;
 }
@@ -169,7 +171,7 @@ bool eco_monomial_nonnegative(const eco_algebra *ring, const eco_powers *monomia
     return true;
 }
 
-static bool symbol_positive(eco_algebra *ring, int index, const bool *present)
+bool eco_symbol_positive(eco_algebra *ring, int index, const bool *present)
 {
     const eco_symbol *symbol = &ring->symbols[index];
     if (symbol->kind == ECO_SYMBOL_RECIPROCAL)
@@ -188,7 +190,7 @@ static bool symbol_positive(eco_algebra *ring, int index, const bool *present)
 bool eco_monomial_positive(eco_algebra *ring, const eco_powers *monomial, const bool *present)
 {
     for (int f = 0; f < monomial->count; f++)
-        if (!symbol_positive(ring, monomial->factors[f].symbol, present))
+        if (!eco_symbol_positive(ring, monomial->factors[f].symbol, present))
             return false;
     return true;
 }
@@ -270,7 +272,7 @@ bool eco_poly_regular(eco_algebra *ring, const eco_poly *a, const bool *present,
                 continue;
             const bool smoothed = level == ECO_LIPSCHITZ && is_smoothed(ring, &a->terms[k].monomial, factor);
             if (!eco_symbol_regular(ring, factor.symbol, present, smoothed ? ECO_CONTINUOUS : level) ||
-                (factor.power < 0 && !symbol_positive(ring, factor.symbol, present)))
+                (factor.power < 0 && !eco_symbol_positive(ring, factor.symbol, present)))
                 return false;
         }
     return a != NULL;
@@ -294,62 +296,4 @@ void eco_poly_reads(const eco_algebra *ring, const eco_poly *a, bool *now, bool 
 {
     for (int k = 0; a && k < a->count; k++)
         eco_monomial_reads(ring, &a->terms[k].monomial, now, lagged);
-}
-
-static int poly_growth(eco_algebra *ring, const eco_poly *a, const int *weights, const bool *present)
-{
-    int most = 0;
-    for (int k = 0; a && k < a->count; k++) {
-        const int growth = eco_monomial_growth(ring, &a->terms[k].monomial, weights, present);
-        most = growth > most ? growth : most;
-    }
-    return most;
-}
-
-static int factor_growth(eco_algebra *ring, eco_factor factor, const int *weights, const bool *present)
-{
-    const eco_symbol *symbol = &ring->symbols[factor.symbol];
-    if (symbol->constant || (factor.power < 0 ? symbol->range.lo > 0 : eco_interval_bounded(symbol->range)))
-        return 0;
-    if (!eco_symbol_regular(ring, factor.symbol, present, ECO_FINITE) ||
-        (factor.power < 0 && !symbol_positive(ring, factor.symbol, present)))
-        return ECO_SINGULAR;
-    if (!weights || symbol->kind == ECO_SYMBOL_TIME)
-        return 0;
-    if (symbol->kind == ECO_SYMBOL_STATE)
-        return symbol->a->count || factor.power < 0 ? 0 : weights[symbol->state] * factor.power;
-    const eco_interval exponent = eco_poly_range(ring, symbol->b, NULL);
-    const bool sublinear = symbol->op == ECO_OP_SQRT || symbol->op == ECO_OP_ABS ||
-                           symbol->op == ECO_OP_MIN || symbol->op == ECO_OP_MAX ||
-                           (symbol->op == ECO_OP_POW && exponent.lo > 0 && exponent.hi <= 1);
-    const int inner = (int)fmax(
-        poly_growth(ring, symbol->a, weights, present),
-        fmax(poly_growth(ring, symbol->b, weights, present), poly_growth(ring, symbol->c, weights, present)));
-    return !inner ? 0 : sublinear && factor.power > 0 && inner < ECO_STEEP ? inner * factor.power : ECO_STEEP;
-}
-
-int eco_monomial_growth(eco_algebra *ring, const eco_powers *monomial, const int *weights,
-                        const bool *present)
-{
-    int least = 0;
-    ring->work++;
-    for (int f = 0; f < monomial->count && least < ECO_SINGULAR; f++) {
-        const int growth = factor_growth(ring, monomial->factors[f], weights, present);
-        least = growth >= ECO_SINGULAR ? ECO_SINGULAR : (int)fmin(least + growth, ECO_STEEP);
-    }
-    /* One over a sum of positive terms is at most one over any of them. */
-    for (int f = 0; f < monomial->count && least > 0 && !eco_algebra_spent(ring); f++) {
-        const eco_symbol *symbol = &ring->symbols[monomial->factors[f].symbol];
-        if (symbol->kind != ECO_SYMBOL_RECIPROCAL || symbol->constant || monomial->factors[f].power < 0 ||
-            !eco_poly_nonnegative(ring, symbol->a))
-            continue;
-        const eco_powers reciprocal = eco_monomial_of(monomial->factors[f].symbol, 1);
-        for (int k = 0; k < symbol->a->parts->count; k++) {
-            eco_powers above;
-            if (eco_monomial_mul(&above, monomial, &reciprocal, -1) &&
-                eco_monomial_mul(&above, &above, &symbol->a->parts->items[k].monomial, -1))
-                least = (int)fmin(least, eco_monomial_growth(ring, &above, weights, present));
-        }
-    }
-    return least;
 }

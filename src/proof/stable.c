@@ -171,11 +171,12 @@ static void record_function(eco_prover *prover, const eco_lyapunov_function *fun
     }
     const char *bound = fall_tex(prover, function);
     const bool volterra = strstr(eco_text_string(&sum), "h(") || strstr(bound, "h(");
-    eco_record_step(prover, "Stars mark the equilibrium $%s$%s. Let $V = %s$.", eco_tex_point(prover, state),
-                    volterra ? ", and $h(z) = z - 1 - \\ln z \\ge 0$" : "", eco_text_string(&sum));
+    eco_record_step(prover, "Stars mark the equilibrium $%s$%s. Let $@V = %s$.", eco_tex_point(prover, state),
+                    volterra ? ", and $h(\\zeta) = \\zeta - 1 - \\ln \\zeta \\ge 0$" : "",
+                    eco_text_string(&sum));
     const eco_parts *fall =
         eco_poly_parts(prover->ring, eco_claim_sum(&function->problem, &function->certificate, 0));
-    eco_record_step(prover, "Along positive solutions%s, $V' %s %s$.",
+    eco_record_step(prover, "Along positive solutions%s, $@V' %s %s$.",
                     eventually ? ", once they are within their bounds" : "",
                     fall && !fall->count ? "=" : "\\le", bound);
     eco_record_certificate(prover, "-V' >= 0", &function->problem, &function->certificate);
@@ -186,7 +187,7 @@ static void bound_by_function(eco_prover *prover, const eco_lyapunov_function *f
 {
     if (reopen(prover, ECO_BOUNDED)) {
         record_function(prover, function, state, false);
-        eco_record_step(prover, "$V$ grows without bound with each state, so every solution stays bounded.");
+        eco_record_step(prover, "$@V$ grows without bound with each state, so every solution stays bounded.");
         eco_record_verdict(prover, ECO_PROVED, "exact",
                            "Every solution is bounded, by a level that depends on its start.");
     }
@@ -239,7 +240,7 @@ static bool try_function(eco_prover *prover, const eco_equilibrium *candidate, c
     record_function(prover, &function, state, !style.complete && prover->result->proofs[ECO_BOUNDED].bounds);
     eco_record_step(prover,
                     "Solutions are bounded, so by LaSalle's principle they tend to an invariant set on which "
-                    "$V' = 0$. There %s.",
+                    "$@V' = 0$. There %s.",
                     eco_text_string(&reasons));
     conclude(prover, state, "exact");
     return true;
@@ -270,12 +271,13 @@ static bool try_plane(eco_prover *prover, const eco_equilibrium *candidate)
                     "only $%s$ is not on the boundary.",
                     eco_tex_point(prover, candidate->state));
     if (prover->n == 2) {
-        eco_record_step(prover,
-                        "With $B = %s$, $\\operatorname{div}(Bf) < 0$ almost everywhere inside the ranges. "
-                        "So there is no cycle and no "
-                        "homoclinic loop (Dulac), and by the Poincaré-Bendixson theorem every solution tends "
-                        "to the equilibrium.",
-                        dulac.function);
+        eco_record_step(
+            prover,
+            "With $@B = %s$, $\\operatorname{div}(@B f) < 0$ almost everywhere inside the ranges. "
+            "So there is no cycle and no "
+            "homoclinic loop (Dulac), and by the Poincaré-Bendixson theorem every solution tends "
+            "to the equilibrium.",
+            dulac.function);
         eco_record_certificate(prover, "-div(B f)/B >= 0", &dulac.problem, &dulac.certificate);
     } else {
         eco_record_step(prover, "A solution of one equation is monotone, so it tends to that equilibrium.");
@@ -319,11 +321,14 @@ void eco_prove_stable(eco_prover *prover)
         return;
     }
     const eco_poly *const *point = eco_exact_equilibrium(prover, candidate);
-    for (int k = 0; k < ECO_COUNT(styles); k++)
-        if ((point && (styles[k].complete || eco_prover_holds(prover, ECO_BOUNDED)) &&
-             try_function(prover, candidate, point, styles[k])) ||
+    for (int k = 0; k < ECO_COUNT(styles); k++) {
+        const eco_algebra_mark mark = eco_algebra_here(prover->ring);
+        const bool applies = point && (styles[k].complete || eco_prover_holds(prover, ECO_BOUNDED));
+        if ((applies && try_function(prover, candidate, point, styles[k])) ||
             (k == 0 && try_plane(prover, candidate)))
             return;
+        eco_algebra_rewind(prover->ring, mark);
+    }
     const bool stable = prover->unstable[candidate - prover->equilibria->equilibria] == 0;
     eco_record_step(prover, "The candidate is $%s$%s. %s", eco_tex_point(prover, candidate->state),
                     stable ? ", which is proved locally stable" : "",

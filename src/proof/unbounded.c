@@ -42,11 +42,11 @@ static bool rises_steadily(eco_prover *prover)
     eco_add_tangents(prover, &problem);
     if (!eco_problem_solve(&problem, &certificate))
         return false;
-    eco_record_step(prover,
-                    "$V = %s$ has $V' \\ge %s$ at all positive states. So $V$ tends to infinity, unless the "
-                    "solution blows up first.",
-                    function_tex(prover, &problem, &certificate, pace),
-                    eco_tex(prover, certificate.weights[pace]));
+    eco_record_step(
+        prover,
+        "$@V = %s$ has $@V' \\ge %s$ at all positive states. So $@V$ tends to infinity, unless the "
+        "solution blows up first.",
+        function_tex(prover, &problem, &certificate, pace), eco_tex(prover, certificate.weights[pace]));
     eco_record_certificate(prover, "V' - c >= 0", &problem, &certificate);
     eco_record_verdict(prover, ECO_REFUTED, "exact", "Every positive solution is unbounded.");
     return true;
@@ -77,8 +77,8 @@ static bool grows_when_large(eco_prover *prover, double rate)
     if (!eco_problem_solve(&problem, &certificate))
         return false;
     eco_record_step(prover,
-                    "$V = %s$ has $V' \\ge %s\\,V - %s$. So from a start at which the right side is "
-                    "positive, $V$ grows without bound.",
+                    "$@V = %s$ has $@V' \\ge %s\\,@V - %s$. So from a start at which the right side is "
+                    "positive, $@V$ grows without bound.",
                     function_tex(prover, &problem, &certificate, supply), eco_tex_number(prover, rate),
                     eco_tex(prover, certificate.weights[supply]));
     eco_record_certificate(prover, eco_pool_format(ring->pool, "V' - %s V + M >= 0", eco_exact(rate).text),
