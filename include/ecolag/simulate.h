@@ -51,13 +51,13 @@ typedef struct {
     int row_count;
     double *times;
     double **columns; /* columns[column][row] */
-} eco_path;
+} eco_trajectory_path;
 
 typedef struct {
     eco_pool *pool;
     const eco_model *model;
     int column_count, path_count;
-    eco_path *paths; /* one for each start */
+    eco_trajectory_path *paths; /* one for each start */
 } eco_trajectory;
 
 /* The same kept in memory. Here `every` 0 gives rows as close as a smooth figure needs. */

@@ -84,7 +84,7 @@ eco_status eco_simulate(const eco_model *model, const eco_simulate_options *opti
 static eco_status keep_row(void *user, int start, double t, const double *values, eco_error *error)
 {
     eco_trajectory *trajectory = user;
-    eco_path *path = &trajectory->paths[start];
+    eco_trajectory_path *path = &trajectory->paths[start];
     const size_t rows = (size_t)path->row_count + 1;
     ECO_REQUIRE(rows * (size_t)trajectory->column_count * (size_t)trajectory->path_count <= MOST_KEPT_VALUES,
                 error, ECO_BAD_INPUT, "the trajectory has more than %d values to keep; space its rows wider",
@@ -97,7 +97,7 @@ static eco_status keep_row(void *user, int start, double t, const double *values
     return ECO_PUSH(trajectory->pool, path->times, path->row_count, t) ? ECO_OK : eco_no_memory(error);
 }
 
-static void halve_rows(eco_path *path, int columns)
+static void halve_rows(eco_trajectory_path *path, int columns)
 {
     path->row_count = (path->row_count + 1) / 2;
     for (int row = 0; row < path->row_count; row++) {
@@ -111,7 +111,7 @@ static void halve_rows(eco_path *path, int columns)
 static eco_status follow_steps(eco_simulation *simulation, eco_trajectory *trajectory, eco_error *error)
 {
     const eco_simulate_options *options = simulation->options;
-    eco_path *path = &trajectory->paths[simulation->start];
+    eco_trajectory_path *path = &trajectory->paths[simulation->start];
     const int most_rows =
         2 * USUAL_ROWS + MOST_FIGURE_VALUES / trajectory->column_count / trajectory->path_count;
     const double widest = (options->to - options->discard) / USUAL_ROWS;
@@ -135,7 +135,7 @@ static eco_status follow_steps(eco_simulation *simulation, eco_trajectory *traje
 static eco_status fill_trajectory(eco_simulation *simulation, eco_trajectory *trajectory, eco_error *error)
 {
     for (int start = 0; start < trajectory->path_count; start++) {
-        eco_path *path = &trajectory->paths[start];
+        eco_trajectory_path *path = &trajectory->paths[start];
         ECO_TRY(eco_simulation_start(simulation, start, error));
         path->columns = ECO_NEW(trajectory->pool, double *, trajectory->column_count);
         path->start = ECO_COPY(trajectory->pool, double, eco_solver_state(simulation->solver),
@@ -155,7 +155,7 @@ eco_status eco_trajectory_find(eco_trajectory **result, const eco_model *model,
     *result = NULL;
     eco_pool *pool = eco_pool_create();
     eco_trajectory *trajectory = ECO_NEW(pool, eco_trajectory, 1);
-    eco_path *paths = ECO_NEW(pool, eco_path, eco_start_count(options));
+    eco_trajectory_path *paths = ECO_NEW(pool, eco_trajectory_path, eco_start_count(options));
     eco_simulation simulation;
     eco_status status = eco_simulation_open(&simulation, model, options, context, error);
     if (status == ECO_OK)

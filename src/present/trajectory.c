@@ -13,7 +13,7 @@ enum {
 /* A path has come to rest if, in its last quarter, each state keeps within this share of its whole range. */
 static const double RESTING = 0.005;
 
-static bool comes_to_rest(const eco_path *path, int states)
+static bool comes_to_rest(const eco_trajectory_path *path, int states)
 {
     const int last = path->row_count - 1;
     const double late = path->times[last] - (path->times[last] - path->times[0]) / 4;
@@ -66,13 +66,13 @@ eco_panel *eco_series_panel(eco_figure *figure, eco_pool *pool, const eco_trajec
                             const int *columns, int count)
 {
     const eco_model *model = trajectory->model;
-    const eco_path *first = &trajectory->paths[0];
+    const eco_trajectory_path *first = &trajectory->paths[0];
     eco_panel *panel = eco_figure_panel(figure, "time " ECO_MATH("t"),
                                         count == 1 ? column_label(pool, model, columns[0]) : "value");
     eco_panel_limits(panel, ECO_X, first->times[0], first->times[first->row_count - 1]);
     for (int p = 0; p < trajectory->path_count; p++)
         for (int k = 0; k < count; k++) {
-            const eco_path *path = &trajectory->paths[p];
+            const eco_trajectory_path *path = &trajectory->paths[p];
             eco_pen pen = path_pen(pool, trajectory, p);
             if (trajectory->path_count == 1) {
                 pen.colour = eco_palette(columns[k]);
@@ -91,7 +91,7 @@ eco_panel *eco_portrait_panel(eco_figure *figure, eco_pool *pool, const eco_traj
     eco_panel *panel = count > 2 ? eco_figure_panel_3d(figure, x, y, column_label(pool, model, columns[2]))
                                  : eco_figure_panel(figure, x, y);
     for (int p = 0; p < trajectory->path_count; p++) {
-        const eco_path *path = &trajectory->paths[p];
+        const eco_trajectory_path *path = &trajectory->paths[p];
         eco_points points = eco_xy(path->row_count, path->columns[columns[0]], path->columns[columns[1]]);
         points.z = count > 2 ? path->columns[columns[2]] : NULL;
         const eco_pen pen = path_pen(pool, trajectory, p);

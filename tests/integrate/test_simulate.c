@@ -113,7 +113,7 @@ TEST(a_kept_trajectory_draws_a_smooth_curve)
     eco_trajectory *trajectory;
     eco_error error;
     check_ok(eco_trajectory_find(&trajectory, model, &options, NULL, &error), error);
-    const eco_path *path = &trajectory->paths[0];
+    const eco_trajectory_path *path = &trajectory->paths[0];
     check(path->times[0] == 1 && path->times[path->row_count - 1] == options.to);
     for (int row = 1; row < path->row_count; row++) {
         check(path->times[row] > path->times[row - 1] && path->times[row] - path->times[row - 1] < 0.004);
