@@ -133,7 +133,9 @@ static eco_status add_intervals(eco_exploration *e, int b)
                                  "its linearisation does not decide its stability.",
                                  eco_exploration_parameter(e), eco_rounded(run.lo, 6).text,
                                  eco_rounded(run.hi, 6).text, branch->name);
-        if (stability != ECO_STABLE || run.lo == run.hi)
+        /* A narrower one is rounding, at a degenerate point. */
+        if (stability != ECO_STABLE ||
+            run.hi - run.lo <= 1e-10 * eco_track_scale(&e->track, e->track.n, run.hi))
             continue;
         if (branch->ends[0] == ECO_BRANCH_CLOSED && last == branch->point_count - 1 && first > 0 &&
             branch->points[0].stability == ECO_STABLE && result->stable_count > before) {

@@ -81,16 +81,21 @@ static eco_scan_node node_beside(const eco_snapshot *snapshot, int heading)
     return node;
 }
 
-/* The frequency of a root that is on the axis, or would reach it within this length; or NaN. A pair that is
- * about to meet on the real axis counts as a double zero. */
+/* Whether a pair is about to meet on the real axis. Near the origin it is then a double zero, and no Hopf
+ * pair. */
+static bool is_merging(const eco_root *root)
+{
+    return cimag(root->value) < 10 * HARMLESS_ARC * fabs(cimag(root->velocity));
+}
+
+/* The frequency of a root that is on the axis, or would reach it within this length; or NaN. */
 static double frequency_near_axis(const eco_snapshot *snapshot, double length)
 {
     for (int i = 0; i < snapshot->spectrum.count; i++) {
         const eco_root *root = &snapshot->spectrum.roots[i];
         const double arrival = -creal(root->value) / creal(root->velocity);
         if (eco_root_side(root) == 0 || (arrival > 0 && arrival < length))
-            return cimag(root->value) > 10 * HARMLESS_ARC * fabs(cimag(root->velocity)) ? cimag(root->value)
-                                                                                        : 0;
+            return is_merging(root) ? 0 : cimag(root->value);
     }
     return NAN;
 }
@@ -105,6 +110,9 @@ static eco_status add_node(scanner *s, eco_scan_node node)
 static eco_status add_crossing(scanner *s, const eco_snapshot *there, const eco_root *critical)
 {
     eco_crossing crossing = {.node = s->scan->node_count - 1, .omega = cimag(critical->value)};
+    if (is_merging(critical) &&
+        cimag(critical->value) < 1e-6 * eco_characteristic_bound(&s->track->linear->matrix, 0))
+        crossing = (eco_crossing){.node = crossing.node, .multiplicity = 2, .inferred = true};
     for (int i = 0; i < there->spectrum.count; i++) {
         const eco_root *root = &there->spectrum.roots[i];
         /* The place is known to about twelve digits; but to only half as many where zero is a multiple root.

@@ -150,6 +150,23 @@ TEST(degenerate_cases_are_called_so)
     release(e);
 }
 
+/* At b = 0 the Lorenz system has a line of equilibria, and a pair of roots closes in on the origin. */
+TEST(a_pair_that_meets_at_the_origin_is_no_hopf_point)
+{
+    const explored e =
+        explore_model(test_model("x' = 10*(y - x)\ny' = x*(28 - z) - y\nz' = x*y - b*z\nb = 2.5\nrange x = "
+                                 "-inf .. inf\nrange y = -inf .. inf\nrange z = -inf .. inf"),
+                      "b", 0, 10);
+    int count = 0;
+    for (int i = 0; i < e.found->point_count; i++)
+        if (e.found->points[i].kind == ECO_BIFURCATION_HOPF) {
+            point_at(e, i, ECO_BIFURCATION_HOPF, 61.0 / 19); /* r = σ(σ + b + 3)/(σ − b − 1) */
+            count++;
+        }
+    check(count == 2 && e.found->stable_count == 2);
+    release(e);
+}
+
 /* The values are DDE-BIFTOOL's. */
 TEST(the_fear_model_switches_three_times_before_twelve)
 {
@@ -197,6 +214,7 @@ int main(void)
         cmocka_unit_test(coefficients_may_depend_on_the_delay),
         cmocka_unit_test(a_point_at_an_end_of_the_range_counts),
         cmocka_unit_test(degenerate_cases_are_called_so),
+        cmocka_unit_test(a_pair_that_meets_at_the_origin_is_no_hopf_point),
         cmocka_unit_test(the_fear_model_switches_three_times_before_twelve),
         cmocka_unit_test(the_command_prints_text_and_json_and_refuses_bad_ranges),
     };
