@@ -7,23 +7,6 @@
 static const char *const END_NAMES[] = {"range", "boundary", "unbounded", "closed", "stalled", "budget"};
 static const char *const CRITICALITY_NAMES[] = {"undecided", "supercritical", "subcritical"};
 
-/* Sets a member; on failure it releases the object and returns NULL, which later calls pass on. */
-static json_t *with(json_t *object, const char *key, json_t *value)
-{
-    if (json_object_set_new(object, key, value) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
-static json_t *append(json_t *array, json_t *value)
-{
-    if (json_array_append_new(array, value) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
 static json_t *with_hopf(json_t *object, const eco_hopf *hopf, int n)
 {
     const struct {
@@ -34,9 +17,9 @@ static json_t *with_hopf(json_t *object, const eco_hopf *hopf, int n)
                    {"l1", hopf->l1},       {"mu2", hopf->mu2},
                    {"beta2", hopf->beta2}, {"T2", hopf->T2}};
     for (int i = 0; i < ECO_COUNT(numbers); i++)
-        object = with(object, numbers[i].key, eco_json_number(numbers[i].value));
-    object = with(object, "eigenvector", hopf->q ? eco_json_complexes(hopf->q, n) : json_null());
-    return with(object, "leaves_range", json_boolean(hopf->leaves_range));
+        object = eco_json_with(object, numbers[i].key, eco_json_number(numbers[i].value));
+    object = eco_json_with(object, "eigenvector", hopf->q ? eco_json_complexes(hopf->q, n) : json_null());
+    return eco_json_with(object, "leaves_range", json_boolean(hopf->leaves_range));
 }
 
 static json_t *sotomayor_json(const eco_sotomayor *s, int n)
@@ -58,26 +41,28 @@ static json_t *point_json(const eco_bifurcation *point, int n)
     if (point->kind == ECO_BIFURCATION_HOPF)
         object = with_hopf(object, &point->hopf, n);
     else
-        object = with(object, "sotomayor", sotomayor_json(&point->sotomayor, n));
+        object = eco_json_with(object, "sotomayor", sotomayor_json(&point->sotomayor, n));
     if (point->kind == ECO_BIFURCATION_HOPF || point->kind == ECO_BIFURCATION_PITCHFORK)
-        object = with(object, "criticality", json_string(CRITICALITY_NAMES[point->criticality]));
+        object = eco_json_with(object, "criticality", json_string(CRITICALITY_NAMES[point->criticality]));
     if (point->direction != ECO_INVASION_NONE)
-        object = with(object, "direction",
-                      json_string(point->direction == ECO_INVASION_FORWARD ? "forward" : "backward"));
-    return *point->caveat ? with(object, "caveat", eco_json_text(point->caveat)) : object;
+        object =
+            eco_json_with(object, "direction",
+                          json_string(point->direction == ECO_INVASION_FORWARD ? "forward" : "backward"));
+    return *point->caveat ? eco_json_with(object, "caveat", eco_json_text(point->caveat)) : object;
 }
 
 static json_t *branch_json(const eco_equilibrium_branch *branch, int n)
 {
     json_t *present = json_array(), *path = json_array();
     for (int i = 0; i < n; i++)
-        present = append(present, json_boolean(branch->present[i]));
+        present = eco_json_append(present, json_boolean(branch->present[i]));
     for (const eco_branch_point *at = branch->points; at < branch->points + branch->point_count; at++) {
         json_t *object = json_pack(
             "{so so ss so}", "value", eco_json_number(at->value), "state", eco_json_numbers(at->state, n),
             "stability", eco_stability_name(at->stability), "unstable_roots",
             at->stability == ECO_STABILITY_UNKNOWN ? json_null() : json_integer(at->unstable));
-        path = append(path, isnan(at->R0) ? object : with(object, "R0", eco_json_number(at->R0)));
+        path = eco_json_append(path,
+                               isnan(at->R0) ? object : eco_json_with(object, "R0", eco_json_number(at->R0)));
     }
     return json_pack("{so so s[ss] so}", "name", eco_json_text(branch->name), "present", present, "ends",
                      END_NAMES[branch->ends[0]], END_NAMES[branch->ends[1]], "path", path);
@@ -88,15 +73,15 @@ eco_status eco_bifurcations_write_json(const eco_bifurcations *result, FILE *str
     const eco_model *model = result->model;
     json_t *points = json_array(), *stable = json_array(), *notes = json_array(), *branches = json_array();
     for (int i = 0; i < result->point_count; i++)
-        points = append(points, point_json(&result->points[i], model->state_count));
+        points = eco_json_append(points, point_json(&result->points[i], model->state_count));
     for (const eco_stable_interval *s = result->stable; s && s < result->stable + result->stable_count; s++)
-        stable = append(stable, json_pack("{si so so so}", "branch", s->branch, "name",
-                                          eco_json_text(result->branches[s->branch].name), "from",
-                                          eco_json_number(s->lo), "to", eco_json_number(s->hi)));
+        stable = eco_json_append(stable, json_pack("{si so so so}", "branch", s->branch, "name",
+                                                   eco_json_text(result->branches[s->branch].name), "from",
+                                                   eco_json_number(s->lo), "to", eco_json_number(s->hi)));
     for (int i = 0; i < result->note_count; i++)
-        notes = append(notes, eco_json_text(result->notes[i]));
+        notes = eco_json_append(notes, eco_json_text(result->notes[i]));
     for (int i = 0; i < result->branch_count; i++)
-        branches = append(branches, branch_json(&result->branches[i], model->state_count));
+        branches = eco_json_append(branches, branch_json(&result->branches[i], model->state_count));
     return eco_json_write(json_pack("{so so so so so sb si so so}", "parameter",
                                     eco_json_text(model->parameters[result->parameter].id.name), "range",
                                     eco_json_numbers((double[]){result->lo, result->hi}, 2), "states",
