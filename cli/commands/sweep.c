@@ -40,11 +40,11 @@ static eco_sweep_options read_options(cli_call *call)
     eco_sweep_options options = eco_sweep_defaults();
     const bool several_starts = cli_has(call, "--starts") || cli_has(call, "--start");
     options.vary_count = cli_spans(call, options.vary, several_starts ? 0 : 1, 2, true);
-    /* The model's default times suit a look at one solution, and are far too short for a verdict. */
+    /* The model's defaults suit a look at one solution; for a verdict they are too short or too coarse. */
     options.to = cli_has(call, "--to") ? cli_positive(call, "--to", NAN) : NAN;
     options.discard = cli_has(call, "--discard") ? cli_number(call, "--discard", NAN) : NAN;
-    options.rtol = cli_positive(call, "--rtol", options.rtol);
-    options.atol = cli_number(call, "--atol", options.atol);
+    options.rtol = cli_has(call, "--rtol") ? cli_positive(call, "--rtol", options.rtol) : options.rtol;
+    options.atol = cli_has(call, "--atol") ? cli_number(call, "--atol", NAN) : NAN;
     options.step_budget = cli_integer(call, "--budget", options.step_budget, 0, INT64_MAX / 16);
     options.up_down = cli_has(call, "--up-down");
     const bool orbit_diagram = cli_has(call, "--plot") && options.vary_count == 1;

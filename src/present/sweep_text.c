@@ -76,10 +76,11 @@ static const char *particulars(eco_pool *pool, const eco_model *model, const eco
     return eco_text_string(&text);
 }
 
-/* A border with the digits that are known, and one more. */
+/* A border up to its first uncertain digit. */
 static const char *border_text(eco_pool *pool, double value, double error, bool bifurcation, bool marked)
 {
-    const double known = error > 0 && value != 0 ? floor(log10(fabs(value))) - floor(log10(error)) + 1 : 6;
+    const double known =
+        error > 0 && value != 0 ? floor(log10(fabs(value))) - floor(log10(3 * error)) + 1 : 6;
     const int digits = (int)fmin(fmax(known, bifurcation ? 5 : 2), 10);
     return eco_phrase(pool, "$%.*g$%s", digits, value, bifurcation && marked ? "*" : "");
 }

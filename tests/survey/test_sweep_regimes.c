@@ -22,6 +22,15 @@ TEST(borders_are_refined_and_a_regime_between_grid_points_is_found)
     release(s);
 }
 
+/* R0 = 1 at beta = (sigma + mu)(gamma + mu)/sigma. The exposed start at zero, yet belong to the epidemic. */
+TEST(an_invasion_through_a_latent_class_is_placed_by_its_root)
+{
+    const swept s = table_of(test_example("seir", NULL), grid("beta", 0.05, 0.5, 4));
+    check(s.sweep->regime_count == 2 && s.sweep->regimes[0].hi_bifurcation);
+    check_close(s.sweep->regimes[0].hi, 0.21 * 0.11 / 0.2, 1e-7);
+    release(s);
+}
+
 TEST(a_border_between_starts_is_no_bifurcation)
 {
     const swept s = table_of(test_model("x' = x*(x - 0.37)*(1 - x)\nx(0) = 1"), grid("x(0)", 0.1, 2, 5));
@@ -98,6 +107,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(borders_are_refined_and_a_regime_between_grid_points_is_found),
+        cmocka_unit_test(an_invasion_through_a_latent_class_is_placed_by_its_root),
         cmocka_unit_test(a_border_between_starts_is_no_bifurcation),
         cmocka_unit_test(hysteresis_shows_going_up_and_down_and_from_several_starts),
         cmocka_unit_test(the_allee_model_is_bistable_below_its_hopf_point),

@@ -222,6 +222,20 @@ TEST(a_stiff_relaxation_cycle_has_its_period)
     release(s);
 }
 
+/* The prey dips to about 1e-50. */
+TEST(a_cycle_that_dips_below_the_absolute_tolerance_is_not_chaos)
+{
+    eco_sweep_options options = grid("r", 0.67, 0.67, 1);
+    swept s = sweep_of(test_example("antipredator", NULL), options);
+    check(kind(s, 0) == ECO_ATTRACTOR_PERIODIC && s.rows[0].min[0] > 0 && s.rows[0].min[0] < 1e-40);
+    release(s);
+    options.atol = 1e-8;
+    s = sweep_of(test_example("antipredator", NULL), options);
+    check(kind(s, 0) == ECO_ATTRACTOR_UNDECIDED);
+    check_contains(s.rows[0].note, "absolute tolerance");
+    release(s);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -240,6 +254,7 @@ int main(void)
         cmocka_unit_test(a_start_on_an_unstable_equilibrium_carries_a_caution),
         cmocka_unit_test(forcing_and_switches_are_classified),
         cmocka_unit_test(a_stiff_relaxation_cycle_has_its_period),
+        cmocka_unit_test(a_cycle_that_dips_below_the_absolute_tolerance_is_not_chaos),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

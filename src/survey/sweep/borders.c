@@ -2,6 +2,8 @@
  * where an equilibrium changes its stability within that gap, its roots place the border precisely. */
 #include "survey/sweep/regimes.h"
 
+#include <string.h>
+
 enum { BORDER_ITERATIONS = 40 };
 
 #define BORDER_PRECISION 1e-9 /* as a share of the value */
@@ -10,15 +12,20 @@ enum { BORDER_ITERATIONS = 40 };
  */
 static double leading_part(eco_judge *judge, const eco_outcome *outcome, const double *start, double value)
 {
+    memcpy(judge->point, start, judge->n * sizeof(double));
+    if (!eco_judge_place(judge, &value))
+        return NAN;
+    const bool has_rates = eco_linearise(judge->linear, judge->point);
     for (int i = 0; i < judge->n; i++) {
+        const bool never = start[i] == 0 && has_rates && judge->linear->rates[i] == 0;
         const bool population = judge->plan->model->states[i].lo == 0;
         judge->courses[i].fate = outcome->survives[i] || !population ? ECO_LIVING
-                                 : start[i] == 0                     ? ECO_NEVER
+                                 : never                             ? ECO_NEVER
                                                                      : ECO_GONE;
         judge->point[i] = outcome->max[i];
         judge->scales[i] = outcome->survives[i] ? fabs(outcome->max[i]) : 1;
     }
-    if (!eco_judge_place(judge, &value) || eco_judge_settle(judge) != ECO_REST_FOUND)
+    if (eco_judge_settle(judge) != ECO_REST_FOUND)
         return NAN;
     const eco_lead lead = eco_judge_lead(judge);
     return lead.known ? creal(lead.value) : NAN;
@@ -31,7 +38,7 @@ static double stability_limit(eco_judge *judge, const eco_outcome *outcome, cons
     double at[2] = {inside, outside}, value = NAN;
     double part[2] = {leading_part(judge, outcome, start, inside),
                       leading_part(judge, outcome, start, outside)};
-    if (!(part[0] <= 0 && part[1] >= 0 && part[0] < part[1]))
+    if (!(part[0] < 0 && part[1] >= 0))
         return NAN;
     for (int iteration = 0, last_side = -1; iteration < BORDER_ITERATIONS; iteration++) {
         const double before = value;

@@ -247,6 +247,20 @@ static const char *describe_doubt(const eco_judge *judge, const eco_trial *trial
                        : "the oscillation has not been seen to repeat: a long cycle, a torus or a transient";
 }
 
+/* Whether an oscillating population dips to where the absolute tolerance leaves it no correct digit. The time
+ * of its return is then numerical noise, which looks just like chaos. */
+static bool dips_unresolved(const eco_judge *judge, const eco_trial *trial)
+{
+    for (int i = 0; i < judge->n && judge->plan->options.atol > 0; i++) {
+        const eco_course *c = &judge->courses[i];
+        if (c->fate == ECO_LIVING && c->swing > c->noise &&
+            fabs(fmin(c->lo[2], c->lo[3])) < eco_trial_noise(trial, i, 0) &&
+            judge->plan->model->states[i].lo == 0)
+            return true;
+    }
+    return false;
+}
+
 static eco_verdict weigh(eco_judge *judge, const eco_trial *trial, const double *state, bool last_round)
 {
     const double quarter = (trial->to - trial->from) / ECO_QUARTERS;
@@ -254,6 +268,9 @@ static eco_verdict weigh(eco_judge *judge, const eco_trial *trial, const double 
         return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false,
                               "the run is too short for its delay or forcing");
     eco_verdict verdict = eco_judge_rest(judge, trial, state);
+    if (verdict.attractor == ECO_ATTRACTOR_UNDECIDED && !*verdict.note &&
+        trial->section.count >= FEW_RETURNS && dips_unresolved(judge, trial))
+        verdict.note = "a population dips below the absolute tolerance; leave that out";
     if (verdict.attractor == ECO_ATTRACTOR_UNDECIDED && !*verdict.note)
         verdict = eco_judge_cycle(judge, trial);
     if (verdict.attractor == ECO_ATTRACTOR_UNDECIDED && !*verdict.note)

@@ -9,8 +9,10 @@ enum { FEWEST_CYCLES = 4, FEWEST_RETURNS = 8, NEUTRAL_RETURNS = 64, TORUS_RETURN
 #define JITTER 2e-4        /* the scatter about a sensitive cycle, such as one that dips very low */
 #define VISIBLE_DRIFT 0.01 /* of the noise */
 #define SLOWING 0.7        /* bounds on the ratio of one stretch of a drift to the last */
+#define GEOMETRIC 0.8
 #define ACCELERATING 1.15
 #define COARSEST_NOISE 0.01
+#define COARSE_RTOL 1e-5
 #define ENVELOPE_CHANGE 0.01
 #define GOLDEN_SHARE 0.6180339887498949 /* samples in this stride keep in step with no cycle */
 
@@ -118,16 +120,22 @@ typedef enum { NO_CYCLE, LIKELY_CYCLE, CERTAIN_CYCLE } finding;
 static finding test_length(const sequence *s, int length, const double e[3])
 {
     const double worst = fmax(e[0], fmax(e[1], e[2])), drift = drift_ratio(s, length);
-    if (drift > SLOWING) { /* among neutral cycles the errors of the steps add up, at a steady rate */
-        const bool explained = least_length(s, length, CONVERGED) == length &&
-                               worst <= fmin(CONVERGED, s->noise * s->count / FEWEST_RETURNS);
-        return explained && drift < ACCELERATING && s->count >= NEUTRAL_RETURNS ? LIKELY_CYCLE : NO_CYCLE;
-    }
-    const bool converges = e[2] <= CONVERGED && e[1] <= fmax(s->noise, CONTRACTION * e[0]) &&
-                           e[2] <= fmax(s->noise, CONTRACTION * e[1]);
-    if (converges)
+    if (drift <= SLOWING && e[2] <= CONVERGED && e[1] <= fmax(s->noise, CONTRACTION * e[0]) &&
+        e[2] <= fmax(s->noise, CONTRACTION * e[1]))
         return e[2] <= s->noise ? CERTAIN_CYCLE : LIKELY_CYCLE;
-    return worst <= JITTER && e[2] >= 2 * CONTRACTION * worst ? LIKELY_CYCLE : NO_CYCLE;
+    if (drift <= SLOWING && worst <= JITTER && e[2] >= 2 * CONTRACTION * worst)
+        return LIKELY_CYCLE;
+    if (drift == 0 || e[2] > CONVERGED || least_length(s, length, CONVERGED) < length)
+        return NO_CYCLE;
+
+    /* What is left of a slow but geometric approach follows from its ratio. */
+    const int last = s->count - 1, part = s->count / length / 4 * length;
+    if (drift < GEOMETRIC)
+        return apart(s, last - part, last) * drift / (1 - drift) <= CONVERGED ? LIKELY_CYCLE : NO_CYCLE;
+
+    /* Among neutral cycles the errors of the steps add up, at a steady rate. */
+    const bool explained = worst <= fmin(CONVERGED, s->noise * s->count / FEWEST_RETURNS);
+    return explained && drift < ACCELERATING && s->count >= NEUTRAL_RETURNS ? LIKELY_CYCLE : NO_CYCLE;
 }
 
 eco_verdict eco_judge_cycle(eco_judge *judge, const eco_trial *trial)
@@ -153,7 +161,9 @@ eco_verdict eco_judge_cycle(eco_judge *judge, const eco_trial *trial)
                                   "too near a Hopf point to tell a cycle from a slow spiral");
         return verdict;
     }
-    return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
+    const bool drowned = s.noise > COARSEST_NOISE && s.noise < 1 && trial->plan->options.rtol > COARSE_RTOL;
+    return eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false,
+                          drowned ? "the tolerance is too coarse to tell whether it repeats" : "");
 }
 
 /* From some returns of one third, the mean distance to the nearest other return of the third `among`. */
