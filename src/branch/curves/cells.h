@@ -1,0 +1,43 @@
+/* The unit square, cut along polylines and by upright walls through their ends and crossings into cells that
+ * each lie between two graphs (the trapezoidal decomposition). A gap between two polylines does no harm. */
+#ifndef ECO_BRANCH_CURVES_CELLS_H
+#define ECO_BRANCH_CURVES_CELLS_H
+
+#include "base/pool.h"
+
+typedef struct {
+    double x, y;
+} eco_vertex;
+
+/* A graph over strictly rising x. */
+typedef struct {
+    eco_vertex *vertices;
+    int count;
+} eco_graph_piece;
+
+typedef struct {
+    double left, right;
+    int lower, upper; /* pieces */
+} eco_cell;
+
+typedef struct {
+    eco_pool *pool;
+    eco_graph_piece *pieces;
+    eco_vertex *uprights; /* the ends of the upright parts of the polylines, in pairs */
+    eco_cell *cells;
+    int piece_count, upright_count, cell_count;
+} eco_cells;
+
+/* Start with {.pool = pool}, add the polylines, and cut. Check the pool afterwards. */
+void eco_cells_add(eco_cells *cells, const eco_vertex *vertices, int count);
+void eco_cells_cut(eco_cells *cells);
+
+double eco_piece_height(const eco_graph_piece *piece, double x);
+
+/* The distance from a point to the nearest polyline, or `most` if that is less. */
+double eco_cells_clearance(const eco_cells *cells, eco_vertex point, double most);
+
+/* Whether an upright part of a polyline stands at x between these heights. */
+bool eco_cells_blocked(const eco_cells *cells, double x, double low, double high);
+
+#endif

@@ -1,0 +1,160 @@
+#include "branch/curves/charting.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST_NOTES = 8, MOST_LINES = 1000, MOST_SAMPLED_VALUES = 10000 };
+
+/* For following the curves, at an effort of 1, in the units of eco_spectrum.work. */
+static const double WORK_BUDGET = 1e10;
+/* A positive range is searched and drawn by ratio from this ratio of its ends on. */
+static const double DECADES = 1000;
+
+eco_curves_options eco_curves_defaults(void)
+{
+    return (eco_curves_options){.effort = 1};
+}
+
+const char *eco_curve_point_kind_name(eco_curve_point_kind kind)
+{
+    static const char *const names[] = {
+        "generalized-hopf", "double-hopf", "bogdanov-takens", "zero-hopf", "cusp", "double-zero", "reversal"};
+    return (unsigned)kind < (unsigned)ECO_COUNT(names) ? names[kind] : "";
+}
+
+void eco_charting_note(eco_charting *c, const char *format, ...)
+{
+    eco_curves *result = c->result;
+    result->finished = false;
+    if (result->note_count > MOST_NOTES)
+        return;
+    eco_text text = {.pool = result->pool};
+    va_list arguments;
+    va_start(arguments, format);
+    eco_text_vformat(&text, format, arguments);
+    va_end(arguments);
+    for (int i = 0; i < result->note_count; i++)
+        if (strcmp(result->notes[i], eco_text_string(&text)) == 0)
+            return;
+    const char *note =
+        result->note_count < MOST_NOTES ? eco_text_string(&text) : "Further notes are left out.";
+    (void)ECO_PUSH(result->pool, result->notes, result->note_count, note);
+}
+
+const char *eco_charting_where(eco_charting *c, const double *values)
+{
+    eco_text text = {.pool = c->scratch};
+    for (int k = 0; k < 2; k++)
+        eco_text_format(&text, "%s%s = %s", k ? ", " : "",
+                        eco_model_parameter_name(c->result->model, c->result->parameters[k]),
+                        eco_rounded(values[k], 6).text);
+    return eco_text_string(&text);
+}
+
+static eco_status read_span(eco_curves *result, int k, const eco_span *span, eco_error *error)
+{
+    ECO_REQUIRE(span->name, error, ECO_BAD_INPUT, "curves need two parameters to vary");
+    ECO_TRY(eco_model_find_parameter(result->model, span->name, &result->parameters[k], error));
+    ECO_REQUIRE(span->lo < span->hi && isfinite(span->hi - span->lo), error, ECO_BAD_INPUT,
+                "the range of %s must be finite and rising, not %g to %g", span->name, span->lo, span->hi);
+    ECO_REQUIRE(span->count == 0 || (span->count >= 2 && span->count <= MOST_LINES), error, ECO_BAD_INPUT,
+                "curves can be sought at 2 to %d values of %s, not %d", MOST_LINES, span->name, span->count);
+    result->lo[k] = span->lo;
+    result->hi[k] = span->hi;
+    result->logarithmic[k] = span->lo > 0 && span->hi >= DECADES * span->lo;
+    return ECO_OK;
+}
+
+static eco_status read_lines(eco_charting *c)
+{
+    const eco_curves *result = c->result;
+    const eco_curves_options *options = c->options;
+    ECO_REQUIRE(options->at_count >= 0 && options->at_count <= MOST_SAMPLED_VALUES &&
+                    (options->at || options->at_count == 0),
+                c->error, ECO_BAD_INPUT, "curves can be sampled at up to %d values", MOST_SAMPLED_VALUES);
+    c->at_axes = ECO_NEW(c->scratch, int, options->at_count + 1);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    for (int i = 0; i < options->at_count; i++) {
+        const eco_curves_line *line = &options->at[i];
+        int parameter;
+        ECO_REQUIRE(line->name, c->error, ECO_BAD_INPUT, "a value to sample at names no parameter");
+        ECO_TRY(eco_model_find_parameter(result->model, line->name, &parameter, c->error));
+        const int k = c->at_axes[i] = parameter == result->parameters[1];
+        ECO_REQUIRE(parameter == result->parameters[k], c->error, ECO_BAD_INPUT,
+                    "curves can be sampled at values of %s or %s, which vary, but not of %s",
+                    options->vary[0].name, options->vary[1].name, line->name);
+        ECO_REQUIRE(line->value >= result->lo[k] && line->value <= result->hi[k], c->error, ECO_BAD_INPUT,
+                    "%s = %g lies outside its range, %g to %g", line->name, line->value, result->lo[k],
+                    result->hi[k]);
+    }
+    return ECO_OK;
+}
+
+static eco_status check_delays(eco_charting *c)
+{
+    const eco_curves *result = c->result;
+    eco_linearisation *linear = c->locus.linear;
+    for (int corner = 0; corner < 4; corner++) {
+        for (int k = 0; k < 2; k++)
+            linear->parameters[result->parameters[k]] = corner >> k & 1 ? result->hi[k] : result->lo[k];
+        ECO_TRY(eco_model_delays(result->model, linear->parameters, linear->matrix.delays + 1, c->error));
+    }
+    return ECO_OK;
+}
+
+static eco_status chart(eco_charting *c)
+{
+    eco_curves *result = c->result;
+    const eco_curves_options *options = c->options;
+    for (int k = 0; k < 2; k++)
+        ECO_TRY(read_span(result, k, &options->vary[k], c->error));
+    ECO_REQUIRE(result->parameters[0] != result->parameters[1], c->error, ECO_BAD_INPUT,
+                "curves need two different parameters, not %s twice", options->vary[0].name);
+    ECO_REQUIRE(options->effort > 0 && isfinite(options->effort), c->error, ECO_BAD_INPUT,
+                "the effort must be a positive number, not %g", options->effort);
+    ECO_TRY(read_lines(c));
+    ECO_TRY(eco_model_require_autonomous(result->model, "the search for curves", c->error));
+    ECO_TRY(eco_model_require_smooth(result->model, "the search for curves", c->error));
+    ECO_TRY(eco_locus_init(&c->locus, c->scratch, result, c->error));
+    ECO_TRY(check_delays(c));
+    c->budget = WORK_BUDGET * options->effort;
+    c->finder = eco_root_finder_create(c->scratch, &c->locus.linear->matrix);
+    c->largest = ECO_NEW(c->scratch, double, c->locus.n);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    ECO_TRY(eco_charting_sow(c));
+    ECO_TRY(eco_charting_grow(c));
+    ECO_TRY(eco_charting_shade(c));
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    return eco_charting_assemble(c);
+}
+
+eco_status eco_curves_find(eco_curves **result, const eco_model *model, const eco_curves_options *options,
+                           const eco_context *context, eco_error *error)
+{
+    *result = NULL;
+    ECO_REQUIRE(options, error, ECO_BAD_INPUT, "curves need two parameters to vary");
+    eco_pool *pool = eco_pool_create();
+    eco_charting c = {.result = ECO_NEW(pool, eco_curves, 1),
+                      .options = options,
+                      .scratch = eco_pool_create(),
+                      .context = context,
+                      .error = error};
+    if (c.result)
+        *c.result =
+            (eco_curves){.pool = pool, .model = model, .all_curves = options->all_curves, .finished = true};
+    const eco_status status = c.result ? chart(&c) : eco_no_memory(error);
+    eco_pool_free(c.scratch);
+    if (status == ECO_OK)
+        *result = c.result;
+    else
+        eco_pool_free(pool);
+    return status;
+}
+
+void eco_curves_free(eco_curves *curves)
+{
+    if (curves)
+        eco_pool_free(curves->pool);
+}

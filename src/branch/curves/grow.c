@@ -1,0 +1,213 @@
+/* From seeds to traces, each curve once. Smaller faces go first: a junction is then first met on the curve
+ * along which it is a regular point. */
+#include "branch/curves/charting.h"
+
+#include "branch/track.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double MOST_CURVES = 300; /* at an effort of 1 */
+/* Two points of a curve this close are the same, and so are two special points of one kind. */
+static const double SAME_PLACE = 1e-7, SAME_POINT = 1e-6;
+/* Two curves through one point are the same if the cosine between them is above this. */
+static const double PARALLEL = 0.995;
+
+eco_status eco_charting_add_seed(eco_charting *c, eco_curve_seed seed)
+{
+    const int n = c->locus.n;
+    if (!eco_locus_within_ranges(&c->locus, seed.x))
+        return ECO_OK;
+    seed.x = ECO_COPY(c->scratch, double, seed.x, n + 3);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    int present = 0;
+    for (int i = 0; i < n; i++)
+        present += seed.x[i] != 0;
+    seed.rank = 4 * (seed.level >= 0 ? n + 1 : present) + 2 * (seed.x[n + 2] > 0) + seed.optional;
+    return ECO_PUSH(c->scratch, c->seeds, c->seed_count, seed) ? ECO_OK : eco_no_memory(c->error);
+}
+
+static bool same_frequency(double a, double b)
+{
+    return !(fabs(a - b) > 10 * SAME_POINT * a);
+}
+
+eco_status eco_charting_add_point(eco_charting *c, eco_curve_point point, const double *x)
+{
+    eco_curves *result = c->result;
+    const eco_locus *locus = &c->locus;
+    const int n = locus->n;
+    for (eco_curve_point *known = result->points; known < result->points + result->point_count; known++) {
+        memcpy(locus->direction, known->state, (size_t)n * sizeof *x);
+        memcpy(locus->direction + n, known->values, sizeof known->values);
+        if (eco_locus_distance(locus, n + 2, locus->direction, x) > SAME_POINT)
+            continue;
+        /* A curve of crossings cannot tell these two apart, but the Hopf curve that ends there can. */
+        if (known->kind == ECO_POINT_DOUBLE_ZERO && point.kind == ECO_POINT_BOGDANOV_TAKENS)
+            known->kind = point.kind;
+        if (known->kind == ECO_POINT_BOGDANOV_TAKENS && point.kind == ECO_POINT_DOUBLE_ZERO)
+            return ECO_OK;
+        if (known->kind == point.kind && same_frequency(known->omegas[0], point.omegas[0]) &&
+            same_frequency(known->omegas[1], point.omegas[1]))
+            return ECO_OK;
+    }
+    point.state = ECO_COPY(result->pool, double, x, n);
+    ECO_TRY(eco_pool_check(result->pool, c->error));
+    memcpy(point.values, x + n, sizeof point.values);
+    point.curve = result->curve_count;
+    return ECO_PUSH(result->pool, result->points, result->point_count, point) ? ECO_OK
+                                                                              : eco_no_memory(c->error);
+}
+
+static double cosine(const eco_path *path, const double *a, const double *b)
+{
+    return eco_path_dot(path, a, b) / sqrt(eco_path_dot(path, a, a) * eco_path_dot(path, b, b));
+}
+
+/* Whether the curve between two nodes passes through `at`, along its tangent. The cubic between them is
+ * corrected in the plane through `at`, since two curves may be closer together than the cubic's error. */
+static bool passes(eco_locus *locus, const eco_trace_node *a, const eco_station at, double *guess)
+{
+    const eco_trace_node *b = a + 1;
+    eco_path *path = locus->path;
+    const double length = eco_path_distance(path, a->x, b->x);
+    if (eco_path_distance(path, a->x, at.u) > 1.1 * length + SAME_PLACE)
+        return false;
+    double *chord = guess + locus->size;
+    for (int i = 0; i < locus->size; i++) {
+        chord[i] = b->x[i] - a->x[i];
+        guess[i] = at.u[i] - a->x[i];
+    }
+    const double along = eco_path_dot(path, chord, at.tangent);
+    if (length == 0 || fabs(cosine(path, chord, at.tangent)) < 0.9)
+        return false;
+    const double theta = eco_path_dot(path, guess, at.tangent) / along;
+    if (fabs(theta - 0.5) > 0.55 + SAME_PLACE / length)
+        return false;
+    const double reaches[2] = {along / eco_path_dot(path, a->tangent, at.tangent),
+                               along / eco_path_dot(path, b->tangent, at.tangent)};
+    for (int i = 0; i < locus->size; i++) {
+        guess[i] =
+            eco_hermite(a->x[i], reaches[0] * a->tangent[i], b->x[i], reaches[1] * b->tangent[i], theta);
+        chord[i] = (1 - theta) * reaches[0] * a->tangent[i] + theta * reaches[1] * b->tangent[i];
+    }
+    const double distance = eco_path_distance(path, guess, at.u);
+    if (fabs(cosine(path, chord, at.tangent)) < PARALLEL || distance > 0.01 * length + SAME_PLACE)
+        return false;
+    return distance <= SAME_PLACE || (eco_path_start(path, guess, at.tangent) &&
+                                      eco_path_distance(path, path->to.x, at.u) <= SAME_PLACE);
+}
+
+static bool is_traced(eco_charting *c, eco_station at, double *scratch)
+{
+    eco_locus *locus = &c->locus;
+    for (const eco_trace *trace = c->traces; trace < c->traces + c->trace_count; trace++) {
+        if (trace->type != locus->type || memcmp(trace->moves, locus->moves, (size_t)locus->n) != 0)
+            continue;
+        locus->work += 10.0 * trace->count * locus->size;
+        for (int k = 0; k + 1 < trace->count; k++)
+            if (passes(locus, &trace->nodes[k], at, scratch))
+                return true;
+    }
+    return false;
+}
+
+/* Whether the corrected seed is still in the box, on its face, and of its type. */
+static bool stays(const eco_locus *locus, const double *seed, const double *x)
+{
+    const int n = locus->n;
+    for (int i = 0; i < n; i++)
+        if (eco_locus_gap(locus, i, x[i]) < 1e-3 * fmin(eco_locus_gap(locus, i, seed[i]), fabs(seed[i])))
+            return false;
+    for (int k = 0; k < 2; k++)
+        if (x[n + k] < locus->box->lo[k] || x[n + k] > locus->box->hi[k])
+            return false;
+    return locus->type != ECO_LOCUS_HOPF || x[n + 2] > 0.1 * seed[n + 2];
+}
+
+static bool start(eco_locus *locus, const eco_curve_seed *seed, double *axis)
+{
+    if (seed->level >= 0)
+        eco_locus_pose_level(locus, seed->x, seed->level);
+    else if (!eco_locus_pose(locus, seed->x, seed->member, seed->surely_fold))
+        return false;
+    for (int i = 0; i < locus->size; i++)
+        axis[i] = i == seed->held;
+    return eco_path_start(locus->path, seed->x, seed->held >= 0 ? axis : NULL) &&
+           stays(locus, seed->x, locus->path->to.x);
+}
+
+static eco_status trace_from(eco_charting *c)
+{
+    static const eco_bifurcation_kind kinds[] = {ECO_BIFURCATION_HOPF, ECO_BIFURCATION_FOLD,
+                                                 ECO_BIFURCATION_TRANSCRITICAL, ECO_BIFURCATION_TRANSCRITICAL,
+                                                 ECO_BIFURCATION_DEGENERATE};
+    const eco_locus *locus = &c->locus;
+    eco_curves *result = c->result;
+    eco_trace trace = {.type = locus->type,
+                       .kind = kinds[locus->type],
+                       .moves = ECO_COPY(c->scratch, bool, locus->moves, locus->n),
+                       .critical = ECO_NEW(c->scratch, bool, locus->n),
+                       .number = locus->type == ECO_LOCUS_LEVEL ? -1 : result->curve_count};
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    for (int i = 0; i < locus->n; i++)
+        trace.critical[i] = locus->labels[i] == 0;
+    const int points = result->point_count, samples = result->sample_count, seeds = c->seed_count;
+    ECO_TRY(eco_charting_follow(c, &trace));
+    double length = 0;
+    for (int k = 1; k < trace.count; k++)
+        length += eco_locus_distance(locus, 2 + locus->n, trace.nodes[k - 1].x, trace.nodes[k].x);
+    if (length < 10 * SAME_POINT) { /* a degenerate point, and no curve */
+        result->point_count = points;
+        result->sample_count = samples;
+        c->seed_count = seeds;
+        return ECO_OK;
+    }
+    result->curve_count += trace.number >= 0;
+    return ECO_PUSH(c->scratch, c->traces, c->trace_count, trace) ? ECO_OK : eco_no_memory(c->error);
+}
+
+static eco_status grow(eco_charting *c, eco_curve_seed seed, double *scratch)
+{
+    eco_locus *locus = &c->locus;
+    eco_path *path = locus->path;
+    const size_t bytes = (size_t)locus->size * sizeof *scratch;
+    const eco_station at = {scratch + 2 * locus->size, scratch + 3 * locus->size};
+    const int before = c->trace_count;
+    if (start(locus, &seed, scratch)) {
+        memcpy(at.u, path->to.x, bytes);
+        memcpy(at.tangent, path->to.tangent, bytes);
+        if (is_traced(c, at, scratch))
+            return ECO_OK;
+        if (eco_path_start(path, at.u, at.tangent))
+            ECO_TRY(trace_from(c));
+    }
+    if (c->trace_count == before && !seed.optional)
+        eco_charting_note(c, "No curve could be started from a degenerate bifurcation at %s.",
+                          eco_charting_where(c, seed.x + locus->n));
+    return ECO_OK;
+}
+
+eco_status eco_charting_grow(eco_charting *c)
+{
+    double *scratch = ECO_NEW(c->scratch, double, 4 * c->locus.size);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    while (c->seeds_used < c->seed_count) {
+        if (c->trace_count >= MOST_CURVES * c->options->effort || c->locus.work > c->budget) {
+            eco_charting_note(c, "The budget ran out after %d curves, and there may be more.",
+                              c->result->curve_count);
+            c->seeds_used = c->seed_count;
+            break;
+        }
+        int best = c->seeds_used;
+        for (int k = best; k < c->seed_count; k++)
+            best = c->seeds[k].rank < c->seeds[best].rank ? k : best;
+        const eco_curve_seed seed = c->seeds[best];
+        memmove(c->seeds + c->seeds_used + 1, c->seeds + c->seeds_used,
+                (size_t)(best - c->seeds_used) * sizeof seed);
+        c->seeds_used++;
+        eco_progress(c->context, "following curves", (double)c->seeds_used / c->seed_count);
+        ECO_TRY(grow(c, seed, scratch));
+    }
+    return ECO_OK;
+}

@@ -1,0 +1,266 @@
+/* Where a second root reaches the imaginary axis along a curve, and the curves that meet there. */
+#include "branch/curves/walk.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Roots are watched as far left as −REACH / (the longest delay). */
+static const double REACH = 0.6;
+static const double LOOK_WORK = 5e4;
+/* An estimate of a junction that could not be corrected must be within this length of it. */
+static const double CLOSE_ENOUGH = 1e-8;
+/* A curve that is born at a junction is seeded this far from it, relative to a state or a rate. */
+static const double OFFSET = 1e-3;
+
+/* Takes the critical root out. At a Bogdanov-Takens point, its pair may have merged or turned real. */
+static void drop_critical(const eco_locus *locus, double omega, eco_spectrum *spectrum)
+{
+    int weight = locus->type == ECO_LOCUS_LEVEL ? 0 : locus->type == ECO_LOCUS_HOPF ? 2 : 1;
+    while (weight > 0) {
+        eco_root *nearest = NULL;
+        for (eco_root *root = spectrum->roots; root < spectrum->roots + spectrum->count; root++)
+            if (locus->labels[root->block] == 0 &&
+                (!nearest || cabs(root->value - CMPLX(0, omega)) < cabs(nearest->value - CMPLX(0, omega))))
+                nearest = root;
+        if (!nearest) {
+            spectrum->confirmed = false;
+            return;
+        }
+        const bool pair = cimag(nearest->value) != 0;
+        if (pair && weight == 1)
+            nearest->value = creal(nearest->value);
+        else if (--nearest->multiplicity == 0)
+            *nearest = spectrum->roots[--spectrum->count];
+        weight -= pair ? 2 : 1;
+    }
+}
+
+eco_status eco_walk_look(eco_walk *walk, const eco_snapshot *near, eco_snapshot *result)
+{
+    eco_charting *c = walk->c;
+    eco_linearisation *linear = walk->locus->linear;
+    const eco_path_point *at = &walk->path->to;
+    const int size = walk->locus->size;
+    *result = (eco_snapshot){
+        .at = {ECO_COPY(c->scratch, double, at->x, size), ECO_COPY(c->scratch, double, at->tangent, size)}};
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    if (!eco_linearise(linear, at->x) || !eco_linearise_along(linear, at->tangent))
+        return ECO_OK;
+    eco_linearise_errors(linear, NULL);
+    const eco_spectrum_request request = {.reach = REACH,
+                                          .guesses = near ? near->spectrum.roots : NULL,
+                                          .guess_count = near ? near->spectrum.count : 0,
+                                          .step = walk->path->taken,
+                                          .effort = 0.1 * c->options->effort};
+    eco_spectrum *spectrum = &result->spectrum;
+    ECO_TRY(eco_spectrum_find(c->finder, &linear->matrix, &request, spectrum, c->error));
+    walk->locus->work += LOOK_WORK + spectrum->work + 5.0 * spectrum->count * spectrum->count;
+    spectrum->roots =
+        spectrum->count > 0 ? ECO_COPY(c->scratch, eco_root, spectrum->roots, spectrum->count) : NULL;
+    result->delays = ECO_COPY(c->scratch, double, linear->matrix.delays, linear->matrix.delay_count);
+    result->partners = ECO_NEW(c->scratch, int, spectrum->count + 1);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    drop_critical(walk->locus, walk->locus->type == ECO_LOCUS_HOPF ? at->x[size - 1] : 0, spectrum);
+    return ECO_OK;
+}
+
+void eco_walk_forget(eco_walk *walk, eco_snapshot *snapshot)
+{
+    void *const blocks[] = {snapshot->at.u, snapshot->at.tangent, snapshot->spectrum.roots, snapshot->delays,
+                            snapshot->partners};
+    for (int i = 0; i < ECO_COUNT(blocks); i++)
+        eco_pool_release(walk->c->scratch, blocks[i]);
+    *snapshot = (eco_snapshot){0};
+}
+
+typedef struct {
+    eco_walk *walk;
+    const eco_arc *arc;
+    const eco_root *first, *last;
+    eco_root root;
+} pursuit;
+
+static double real_part(void *user, const eco_path_point *point)
+{
+    pursuit *p = user;
+    const double complex a = p->first->value, da = p->arc->lengths[0] * p->first->velocity;
+    const double complex b = p->last->value, db = p->arc->lengths[1] * p->last->velocity;
+    const double complex guess =
+        CMPLX(eco_hermite(creal(a), creal(da), creal(b), creal(db), point->fraction),
+              eco_hermite(cimag(a), cimag(da), cimag(b), cimag(db), point->fraction));
+    eco_linearisation *linear = p->walk->locus->linear;
+    eco_root root = *p->first;
+    root.value = guess;
+    if (!eco_linearise(linear, point->x) || !eco_root_follow(p->walk->c->finder, &linear->matrix, &root) ||
+        cabs(root.value - guess) > 0.1 * cabs(b - a) + 4 * root.slack)
+        return NAN;
+    p->root = root;
+    return creal(root.value);
+}
+
+/* It vanishes where zero is a double root of the block; following the second root would find the first. */
+static double slope_at_zero(void *user, const eco_path_point *point)
+{
+    eco_locus *locus = user;
+    return eco_locus_solve(locus, point->x) ? creal(locus->g_slope) : NAN;
+}
+
+static bool doubles_zero(const eco_locus *locus, const eco_root *root)
+{
+    return locus->type != ECO_LOCUS_HOPF && cimag(root->value) == 0 && locus->labels[root->block] == 0;
+}
+
+/* Leaves the junction in path->found. Where branches cross there, Newton's method fails right beside it; then
+ * the last estimate serves. */
+static bool locate(pursuit *p)
+{
+    eco_locus *locus = p->walk->locus;
+    eco_path *path = p->walk->path;
+    p->root = *p->first;
+    if (doubles_zero(locus, p->first)) {
+        const eco_path_bracket bracket = {0, 1, slope_at_zero(locus, &path->from),
+                                          slope_at_zero(locus, &path->to)};
+        if (bracket.at_lo * bracket.at_hi <= 0)
+            return eco_path_locate(path, slope_at_zero, locus, bracket);
+    }
+    const eco_path_bracket bracket = {0, 1, creal(p->first->value), creal(p->last->value)};
+    const double speed = fabs(bracket.at_hi - bracket.at_lo) / path->taken;
+    return eco_path_locate(path, real_part, p, bracket) ||
+           fabs(real_part(p, &path->found)) < CLOSE_ENOUGH * speed;
+}
+
+static int compare_junctions(const void *left, const void *right)
+{
+    const eco_junction *a = left, *b = right;
+    return (a->fraction > b->fraction) - (a->fraction < b->fraction);
+}
+
+bool eco_walk_junctions(eco_walk *walk, eco_junction **junctions, int *count)
+{
+    eco_path *path = walk->path;
+    eco_pool *pool = walk->c->scratch;
+    eco_snapshot *here = &walk->here, *next = &walk->next;
+    const eco_arc arc = {.lengths = {path->taken / eco_path_dot(path, path->from.tangent, here->at.tangent),
+                                     path->taken / eco_path_dot(path, path->from.tangent, next->at.tangent)}};
+    *junctions = NULL;
+    *count = 0;
+    if (!here->spectrum.confirmed || !next->spectrum.confirmed ||
+        !eco_passage_clear(&arc, here, next, walk->locus->linear->matrix.delay_count))
+        return false;
+    eco_junction *list = NULL;
+    int found = 0;
+    for (int i = 0; i < here->spectrum.count; i++) {
+        if (!eco_passage_crosses(here, next, i))
+            continue;
+        pursuit p = {.walk = walk,
+                     .arc = &arc,
+                     .first = &here->spectrum.roots[i],
+                     .last = &next->spectrum.roots[here->partners[i]]};
+        if (!locate(&p))
+            return false;
+        const eco_junction junction = {path->found.fraction,
+                                       ECO_COPY(pool, double, path->found.x, walk->locus->size),
+                                       ECO_COPY(pool, double, path->found.tangent, walk->locus->size), p.root,
+                                       eco_root_side(p.last) * eco_root_weight(p.first)};
+        if (eco_pool_failed(pool) || !ECO_PUSH(pool, list, found, junction))
+            return false;
+    }
+    if (found > 1)
+        qsort(list, (size_t)found, sizeof *list, compare_junctions);
+    *junctions = list;
+    *count = found;
+    return true;
+}
+
+bool eco_walk_oscillates_out(eco_walk *walk, const double *x, double omega)
+{
+    eco_locus *locus = walk->locus;
+    eco_critical_mode mode;
+    if (!eco_linearise(locus->linear, x) ||
+        !eco_critical_mode_find(locus->workspace, &locus->linear->matrix, CMPLX(0, omega), &mode))
+        return false;
+    for (int i = 0; i < locus->n; i++)
+        if (eco_locus_gap(locus, i, x[i]) == 0 && cabs(mode.q[i]) > 1e-13)
+            return true;
+    return false;
+}
+
+static eco_status seed_at(eco_walk *walk, double *x, double omega, int member, int held)
+{
+    x[walk->locus->n + 2] = omega;
+    const eco_curve_seed seed = {.x = x, .held = held, .member = member, .level = -1, .optional = true};
+    return eco_charting_add_seed(walk->c, seed);
+}
+
+eco_status eco_walk_seed_beside(eco_walk *walk, const double *x, double omega, int member)
+{
+    eco_locus *locus = walk->locus;
+    if ((locus->type != ECO_LOCUS_INVASION && locus->type != ECO_LOCUS_CROSSING) ||
+        !eco_locus_solve(locus, x))
+        return ECO_OK;
+    double *moved = ECO_COPY(walk->c->scratch, double, x, locus->size);
+    ECO_TRY(eco_pool_check(walk->c->scratch, walk->c->error));
+    for (int side = -1; side <= 1; side += 2) {
+        for (int i = 0; i < locus->n; i++)
+            moved[i] = x[i] + side * OFFSET * locus->typical[locus->column] * creal(locus->v[i]);
+        ECO_TRY(seed_at(walk, moved, omega, member, locus->column));
+    }
+    return ECO_OK;
+}
+
+/* The Hopf curve leaves a Bogdanov-Takens point with a small frequency; how small, the fast rates may hide.
+ */
+static eco_status seed_slow_hopf(eco_walk *walk, double *x, int member)
+{
+    eco_locus *locus = walk->locus;
+    eco_linearise(locus->linear, x);
+    const double rate = fmin(eco_locus_rate(locus, x), 1 / eco_characteristic_span(&locus->linear->matrix));
+    ECO_TRY(seed_at(walk, x, 10 * OFFSET * rate, member, locus->n + 2));
+    return seed_at(walk, x, 0.1 * OFFSET * rate, member, locus->n + 2);
+}
+
+eco_status eco_walk_meet(eco_walk *walk, const eco_junction *junction, int other_unstable)
+{
+    eco_locus *locus = walk->locus;
+    if (locus->type == ECO_LOCUS_LEVEL)
+        return ECO_OK;
+    const bool hopf = locus->type == ECO_LOCUS_HOPF;
+    const double own = hopf ? junction->x[locus->n + 2] : NAN, other = cimag(junction->root.value);
+    eco_curve_point point = {.omegas = {own, NAN}, .other_unstable = other_unstable};
+    point.leaves_range =
+        walk->trace->leaves_range || (other > 0 && eco_walk_oscillates_out(walk, junction->x, other));
+    if (other > 0) {
+        point.kind = hopf ? ECO_POINT_DOUBLE_HOPF : ECO_POINT_ZERO_HOPF;
+        point.omegas[0] = fmin(own, other);
+        point.omegas[1] = hopf ? fmax(own, other) : NAN;
+    } else if (hopf) {
+        point.kind = ECO_POINT_ZERO_HOPF;
+    } else {
+        const bool chained = doubles_zero(locus, &junction->root) && locus->type != ECO_LOCUS_CROSSING;
+        point.kind = chained ? ECO_POINT_BOGDANOV_TAKENS : ECO_POINT_DOUBLE_ZERO;
+    }
+    double *x = ECO_COPY(walk->c->scratch, double, junction->x, locus->size);
+    ECO_TRY(eco_pool_check(walk->c->scratch, walk->c->error));
+    ECO_TRY(eco_charting_add_point(walk->c, point, x));
+    if (doubles_zero(locus, &junction->root))
+        ECO_TRY(seed_slow_hopf(walk, x, junction->root.block));
+    if (point.kind == ECO_POINT_BOGDANOV_TAKENS)
+        return ECO_OK;
+    ECO_TRY(seed_at(walk, x, other, junction->root.block, -1));
+    return eco_walk_seed_beside(walk, junction->x, other, junction->root.block);
+}
+
+eco_status eco_walk_meet_at(eco_walk *walk, const eco_snapshot *snapshot)
+{
+    int unstable = 0;
+    for (int i = 0; i < snapshot->spectrum.count; i++)
+        if (eco_root_side(&snapshot->spectrum.roots[i]) > 0)
+            unstable += eco_root_weight(&snapshot->spectrum.roots[i]);
+    for (int i = 0; i < snapshot->spectrum.count && snapshot->spectrum.confirmed; i++) {
+        const eco_root *root = &snapshot->spectrum.roots[i];
+        if (eco_root_side(root) == 0 && eco_passage_side(root, 1) != 0)
+            ECO_TRY(eco_walk_meet(walk, &(eco_junction){.x = snapshot->at.u, .root = *root}, unstable));
+    }
+    return ECO_OK;
+}

@@ -1,0 +1,308 @@
+/* Choosing the face, block, border and scales of a curve's equations. */
+#include "branch/curves/locus.h"
+
+#include "steady/determinant.h"
+
+#include <string.h>
+
+/* A step is at most 1/32 long. So it changes a state or the frequency by a third of its size, and a parameter
+ * by 1/32 of its range or by three quarters of its value, whichever is less. */
+static const double LONGEST_STEP = 1.0 / 32, STATE_SCALE = 10, PARAMETER_SCALE = 25;
+/* A range that holds zero is resolved down to about this part of its width. */
+static const double FINEST_PART = 1e-3;
+/* Branches cross, and do not fold, where the parameters push the critical direction less than this. */
+static const double NO_PUSH = 1e-7;
+
+static eco_status build_curvature(eco_locus *locus, eco_pool *pool, eco_error *error)
+{
+    const eco_model *model = locus->box->model;
+    const int n = locus->n, *varied = locus->box->parameters;
+    eco_graph *graph = eco_graph_copy(pool, model->graph);
+    eco_node *rates = ECO_NEW(pool, eco_node, 6 * n);
+    ECO_TRY(eco_pool_check(pool, error));
+    eco_node *first = rates + n, *second = rates + 3 * n;
+    eco_model_steady_rates(model, graph, rates);
+    for (int k = 0; k < 2; k++)
+        eco_graph_differentiate(graph, rates, n, varied[k], first + k * n);
+    eco_graph_differentiate(graph, first, 2 * n, varied[0], second);
+    eco_graph_differentiate(graph, first + n, n, varied[1], second + 2 * n);
+    ECO_TRY(eco_tape_build(&locus->curvature, pool, graph, second, 3 * n, eco_input_count(model), 0, error));
+    locus->registers = eco_tape_registers(&locus->curvature, pool);
+    locus->curvatures = ECO_NEW(pool, double, 3 * n);
+    return eco_pool_check(pool, error);
+}
+
+eco_status eco_locus_init(eco_locus *locus, eco_pool *pool, const eco_curves *box, eco_error *error)
+{
+    eco_linearisation *linear;
+    ECO_TRY(eco_linearisation_create(&linear, pool, box->model, box->parameters, 2, 3, error));
+    const int n = linear->n, count = linear->matrix.count;
+    const eco_path_problem problem = {.size = n + 3, .user = locus, .evaluate = eco_locus_evaluate};
+    eco_path_settings settings = eco_path_defaults();
+    settings.max_step = LONGEST_STEP;
+    settings.first_step = LONGEST_STEP / 4;
+    settings.max_turn = 0.25;
+    *locus = (eco_locus){.box = box,
+                         .linear = linear,
+                         .workspace = eco_normal_workspace_create(pool, n),
+                         .path = eco_path_create(pool, &problem, &settings),
+                         .n = n,
+                         .size = n + 3,
+                         .typical = ECO_NEW(pool, double, n),
+                         .moves = ECO_NEW(pool, bool, n),
+                         .labels = ECO_NEW(pool, int, n),
+                         .v = ECO_NEW(pool, double complex, n),
+                         .w = ECO_NEW(pool, double complex, n),
+                         .block.coefficients = ECO_NEW(pool, eco_coefficient, count + 1),
+                         .square = ECO_NEW(pool, double complex, (n * n)),
+                         .derivative = ECO_NEW(pool, double complex, (n * n)),
+                         .bordered = ECO_NEW(pool, double complex, (n + 1) * (n + 1)),
+                         .column_scratch = ECO_NEW(pool, double complex, n + 1),
+                         .pairings = ECO_NEW(pool, double complex, count + 1),
+                         .positions = ECO_NEW(pool, int, n),
+                         .pivots = ECO_NEW(pool, int, n + 1),
+                         .scratch = ECO_NEW(pool, int, 4 * n + 1 + count),
+                         .direction = ECO_NEW(pool, double, n + 3)};
+    ECO_TRY(eco_pool_check(pool, error));
+    for (int k = 0; k < 2; k++) {
+        locus->path->lower[n + k] = box->lo[k];
+        locus->path->upper[n + k] = box->hi[k];
+    }
+    return build_curvature(locus, pool, error);
+}
+
+double eco_chart_part(const eco_curves *box, int k, double value)
+{
+    const double lo = box->lo[k], hi = box->hi[k];
+    return box->logarithmic[k] ? log(value / lo) / log(hi / lo) : (value - lo) / (hi - lo);
+}
+
+double eco_chart_value(const eco_curves *box, int k, double part)
+{
+    const double lo = box->lo[k], hi = box->hi[k];
+    return part >= 1 ? hi : box->logarithmic[k] ? lo * pow(hi / lo, part) : lo + part * (hi - lo);
+}
+
+double eco_locus_scale(const eco_locus *locus, int i, double value)
+{
+    if (i < locus->n || i == locus->n + 2)
+        return STATE_SCALE * fmax(fabs(value), i < locus->n ? locus->typical[i] : locus->last_size);
+    const double lo = locus->box->lo[i - locus->n], hi = locus->box->hi[i - locus->n];
+    if (locus->box->logarithmic[i - locus->n])
+        return fmax(value, lo) * fmin(PARAMETER_SCALE, log(hi / lo));
+    const double least = lo > 0 ? lo : hi < 0 ? -hi : lo == 0 || hi == 0 ? FINEST_PART * (hi - lo) : INFINITY;
+    return fmin(hi - lo, PARAMETER_SCALE * fmax(fabs(value), least));
+}
+
+double eco_locus_distance(const eco_locus *locus, int count, const double *a, const double *b)
+{
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        const double part = (a[i] - b[i]) / eco_locus_scale(locus, i, 0.5 * (a[i] + b[i]));
+        sum += part * part;
+    }
+    return sqrt(sum);
+}
+
+double eco_locus_gap(const eco_locus *locus, int state, double value)
+{
+    const eco_state *range = &locus->box->model->states[state];
+    return fmin(value - range->lo, range->hi - value);
+}
+
+bool eco_locus_within_ranges(const eco_locus *locus, const double *x)
+{
+    for (int i = 0; i < locus->n; i++)
+        if (!(eco_locus_gap(locus, i, x[i]) >= 0))
+            return false;
+    return true;
+}
+
+void eco_locus_face(eco_locus *locus, const double *x, bool *moves)
+{
+    const int n = locus->n;
+    double *near = locus->direction;
+    for (int i = 0; i < n; i++)
+        moves[i] = x[i] != 0 && eco_locus_gap(locus, i, x[i]) != 0;
+    for (bool grown = true; grown;) {
+        for (int i = 0; i < n + 2; i++) {
+            const double top = i < n ? locus->box->model->states[i].hi : locus->box->hi[i - n];
+            const double shift = 1e-4 * (1.5 + sin(i + 1)) * eco_locus_scale(locus, i, x[i]);
+            near[i] = i < n && !moves[i] ? x[i] : x[i] + shift < top ? x[i] + shift : x[i] - shift;
+        }
+        eco_linearise(locus->linear, near);
+        grown = false;
+        for (int i = 0; i < n; i++)
+            if (!moves[i] && fabs(locus->linear->rates[i]) > 0)
+                moves[i] = grown = true;
+    }
+}
+
+double eco_locus_rate(const eco_locus *locus, const double *x)
+{
+    const eco_characteristic *matrix = &locus->linear->matrix;
+    double sum = 0;
+    for (const eco_coefficient *a = matrix->coefficients; a < matrix->coefficients + matrix->count; a++)
+        if (locus->labels[a->row] == 0 && locus->labels[a->column] == 0)
+            sum += fabs(a->value) * eco_locus_scale(locus, a->column, x[a->column]) /
+                   eco_locus_scale(locus, a->row, x[a->row]);
+    return sum;
+}
+
+/* Leaves the inverse of one block of Δ in `square`, and Δ′ in `derivative`, just beside λ = iω. */
+static bool invert_block(eco_locus *locus, int label, double omega)
+{
+    eco_characteristic_block(&locus->linear->matrix, locus->labels, label, &locus->block, locus->positions);
+    double shift = 1e-13 * fmax(omega, fmax(eco_characteristic_bound(&locus->block, 0), 1e-100));
+    for (int attempt = 0; attempt < 5; attempt++) {
+        eco_sample unused;
+        eco_characteristic_matrix(&locus->block, CMPLX(shift, omega), locus->square, locus->derivative);
+        if (eco_invert(locus->block.n, locus->square, locus->pivots, &unused))
+            return true;
+        shift *= 100;
+    }
+    return false;
+}
+
+/* The label of the block whose root is nearest, as Newton's step on its determinant has it; or −1. */
+static int nearest_block(eco_locus *locus, double omega)
+{
+    int best = -1;
+    double steepest = 0;
+    for (int label = 0; label < locus->n; label++) {
+        if (locus->labels[label] != label || !invert_block(locus, label, omega))
+            continue;
+        const int m = locus->block.n;
+        double complex trace = 0;
+        for (int i = 0; i < m * m; i++)
+            trace += locus->square[i] * locus->derivative[i % m * m + i / m];
+        if (cabs(trace) > steepest) {
+            steepest = cabs(trace);
+            best = label;
+        }
+    }
+    return best;
+}
+
+/* Beside the root, Δ⁻¹ is a multiple of v w. Its largest entry marks where neither is small. */
+static bool choose_border(eco_locus *locus, const double *x)
+{
+    eco_linearise(locus->linear, x);
+    if (!invert_block(locus, 0, locus->type == ECO_LOCUS_HOPF ? fabs(x[locus->n + 2]) : 0))
+        return false;
+    double largest = 0;
+    for (int i = 0; i < locus->n; i++)
+        for (int j = 0; j < locus->n && locus->labels[i] == 0; j++) {
+            if (locus->labels[j] != 0)
+                continue;
+            const double entry =
+                eco_size(locus->square[locus->positions[i] * locus->block.n + locus->positions[j]]) *
+                eco_locus_scale(locus, j, x[j]) / eco_locus_scale(locus, i, x[i]);
+            if (entry > largest) {
+                largest = entry;
+                locus->column = i;
+                locus->row = j;
+            }
+        }
+    return largest > 0;
+}
+
+/* Next to a boundary the weight rises, so that a tiny population keeps its digits. */
+static void weigh(eco_locus *locus, const double *x)
+{
+    for (int i = 0; i < locus->size; i++) {
+        const double gap = i < locus->n ? eco_locus_gap(locus, i, x[i]) : 0;
+        const double scale =
+            fmin(eco_locus_scale(locus, i, x[i]), gap > 0 ? fmax(1e5 * gap, 1e-140) : INFINITY);
+        locus->path->weights[i] = 1 / (scale * scale);
+    }
+    locus->path->lower[locus->n + 2] = locus->type == ECO_LOCUS_HOPF ? 0 : -INFINITY;
+}
+
+bool eco_locus_adapt(eco_locus *locus, const double *x, const double *tangent)
+{
+    const int n = locus->n;
+    weigh(locus, x);
+    if (tangent) {
+        const double aspect = eco_locus_scale(locus, n, x[n]) / eco_locus_scale(locus, n + 1, x[n + 1]);
+        locus->across[0] = -tangent[n + 1] * aspect;
+        locus->across[1] = tangent[n] / aspect;
+    }
+    return locus->type == ECO_LOCUS_LEVEL || choose_border(locus, x);
+}
+
+/* Whether neither parameter pushes along the left null vector of the whole face. It also sets `across`. */
+static bool branches_cross(eco_locus *locus, const double *x)
+{
+    const eco_linearisation *linear = locus->linear;
+    const int n = locus->n;
+    for (int i = 0; i < n; i++)
+        locus->labels[i] = locus->moves[i] ? 0 : -1;
+    if (!choose_border(locus, x) || !eco_locus_solve(locus, x))
+        return false;
+    double push = 0, size = 0;
+    for (int k = 0; k < 2; k++) {
+        for (int i = 0; i < n + 2; i++)
+            locus->direction[i] = i == n + k ? eco_locus_scale(locus, i, x[i]) : 0;
+        eco_linearise_along(locus->linear, locus->direction);
+        double sum = 0;
+        for (int i = 0; i < n; i++)
+            sum += locus->moves[i] ? creal(locus->w[i]) * linear->rate_slopes[i] : 0;
+        push += fabs(sum);
+        for (int e = 0; e < linear->matrix.count; e++) {
+            const eco_coefficient *a = &linear->matrix.coefficients[e];
+            if (locus->moves[a->row] && locus->moves[a->column])
+                size += cabs(locus->w[a->row]) * (fabs(a->value) + fabs(a->slope)) *
+                        eco_locus_scale(locus, a->column, x[a->column]);
+        }
+        /* Any direction but that of the curve serves; this one is unlikely to be it. */
+        locus->across[k] = (k == 0 ? 0.6427 : 0.7661) * locus->direction[n + k];
+    }
+    locus->last_size = size;
+    return push < NO_PUSH * size;
+}
+
+static void select_block(eco_locus *locus, int member)
+{
+    const int label = locus->labels[member];
+    for (int i = 0; i < locus->n; i++)
+        locus->labels[i] = locus->labels[i] == label ? 0 : -1;
+}
+
+static void label_blocks(eco_locus *locus, const double *x)
+{
+    eco_locus_face(locus, x, locus->moves);
+    eco_characteristic_blocks(&locus->linear->matrix, locus->labels, locus->scratch);
+    eco_linearise(locus->linear, x);
+}
+
+bool eco_locus_pose(eco_locus *locus, const double *x, int member, bool surely_fold)
+{
+    const double omega = x[locus->n + 2];
+    label_blocks(locus, x);
+    member = member >= 0 ? member : nearest_block(locus, omega);
+    if (member < 0)
+        return false;
+    locus->type = omega > 0 ? ECO_LOCUS_HOPF : locus->moves[member] ? ECO_LOCUS_FOLD : ECO_LOCUS_INVASION;
+    if (locus->type == ECO_LOCUS_FOLD && !surely_fold) {
+        if (branches_cross(locus, x)) {
+            locus->type = ECO_LOCUS_CROSSING;
+            return eco_locus_adapt(locus, x, NULL);
+        }
+        label_blocks(locus, x);
+    }
+    select_block(locus, member);
+    locus->last_size = omega > 0 ? omega / 2 : 1;
+    return eco_locus_adapt(locus, x, NULL);
+}
+
+void eco_locus_pose_level(eco_locus *locus, const double *x, int state)
+{
+    eco_locus_face(locus, x, locus->moves);
+    memset(locus->labels, -1, (size_t)locus->n * sizeof *locus->labels);
+    locus->type = ECO_LOCUS_LEVEL;
+    locus->column = state;
+    locus->level = x[state];
+    locus->last_size = 1;
+    weigh(locus, x);
+}

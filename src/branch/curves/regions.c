@@ -1,0 +1,269 @@
+/* The regions of the chart. The arcs on which no other root is unstable cut the box into cells, and each cell
+ * is probed. Probes that disagree within a cell betray a border that was missed. */
+#include "branch/curves/census.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { PROBES_ACROSS = 6, MOST_ROUNDS = 3, MOST_NEW_LINES = 6 };
+
+/* In parts of the chart: how far a probe keeps from the borders, whose polylines are good to about 1e-4; and
+ * the size down to which a cell with a border that no curve explains is divided. */
+static const double CLEARANCE = 4e-4, FINEST_TILE = 1.0 / 128;
+
+/* Part of a cell: a range of abscissae, and a range of parts of its height. */
+typedef struct {
+    const eco_cell *cell;
+    double left, right, low, high;
+    int region; /* −1 while it has none */
+} tile;
+
+typedef struct {
+    eco_charting *c;
+    eco_census census;
+    eco_cells cells;
+    tile *tiles;
+    int tile_count;
+    bool last_round;
+    eco_search_line wanted[MOST_NEW_LINES];
+    int wanted_count;
+} shading;
+
+static void add_borders(shading *s, const eco_trace *trace)
+{
+    const int n = s->c->locus.n;
+    eco_vertex *vertices = ECO_NEW(s->cells.pool, eco_vertex, trace->count);
+    for (int k = 0, first = 0; vertices && k < trace->count; k++) {
+        vertices[k] = (eco_vertex){eco_chart_part(s->c->result, 0, trace->nodes[k].x[n]),
+                                   eco_chart_part(s->c->result, 1, trace->nodes[k].x[n + 1])};
+        if (k == trace->count - 1 || trace->nodes[k].other_unstable > 0) {
+            eco_cells_add(&s->cells, vertices + first, k - first + 1);
+            first = k + 1;
+        }
+    }
+}
+
+static double height_at(const shading *s, const eco_cell *cell, double x, double part)
+{
+    return (1 - part) * eco_piece_height(&s->cells.pieces[cell->lower], x) +
+           part * eco_piece_height(&s->cells.pieces[cell->upper], x);
+}
+
+static eco_vertex point_of(const shading *s, const tile *t, double along, double up)
+{
+    const double x = t->left + along * (t->right - t->left);
+    return (eco_vertex){x, height_at(s, t->cell, x, t->low + up * (t->high - t->low))};
+}
+
+static double depth_at(const shading *s, const tile *t, double along)
+{
+    return point_of(s, t, along, 1).y - point_of(s, t, along, 0).y;
+}
+
+/* What the probes of a tile gave. */
+typedef struct {
+    int region;
+    bool mixed;
+    eco_vertex first, dissenter;
+} poll;
+
+static eco_status ask(shading *s, eco_vertex point, poll *p)
+{
+    if (p->mixed || s->census.work > (p->region < 0 ? 1 : 0.5) * s->census.budget ||
+        eco_cells_clearance(&s->cells, point, CLEARANCE) < CLEARANCE)
+        return ECO_OK;
+    int region;
+    ECO_TRY(eco_census_take(&s->census, point, &region));
+    if (p->region < 0) {
+        *p = (poll){.region = region, .first = point};
+    } else if (region != p->region) {
+        p->mixed = true;
+        p->dissenter = point;
+    }
+    return ECO_OK;
+}
+
+/* A whole cell is probed on a grid or, if that finds no room, along its middle; a part near its corners. */
+static eco_status take_poll(shading *s, const tile *t, bool whole, poll *p)
+{
+    *p = (poll){.region = -1};
+    const double density = PROBES_ACROSS * sqrt(fmin(1, s->c->options->effort));
+    const int columns = whole ? (int)ceil(density * (t->right - t->left)) : 2;
+    for (int i = 0; i < columns; i++) {
+        const double along = whole ? (i + 0.4871) / columns : 0.02 + 0.96 * i;
+        const int rows = whole ? (int)ceil(density * depth_at(s, t, along)) : 2;
+        for (int j = 0; j < rows; j++)
+            ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j), p));
+    }
+    for (int i = 0; i < 8 && p->region < 0; i++)
+        ECO_TRY(ask(s, point_of(s, t, (i + 0.5) / 8, 0.5), p));
+    return ECO_OK;
+}
+
+/* Between two probes that disagree, one of these lines crosses the border. */
+static void want_lines(shading *s, const poll *p)
+{
+    const eco_curves *box = s->c->result;
+    if (s->wanted_count + 2 > MOST_NEW_LINES)
+        return;
+    s->wanted[s->wanted_count++] = (eco_search_line){0, eco_chart_value(box, 0, p->dissenter.x), true};
+    s->wanted[s->wanted_count++] = (eco_search_line){1, eco_chart_value(box, 1, p->first.y), true};
+}
+
+static eco_status shade(shading *s, tile t, bool whole)
+{
+    poll p;
+    ECO_TRY(take_poll(s, &t, whole, &p));
+    const double width = t.right - t.left;
+    const double depth = fmax(depth_at(s, &t, 0.5), fmax(depth_at(s, &t, 0), depth_at(s, &t, 1)));
+    const bool divides = p.mixed && s->last_round && fmax(width, depth) > FINEST_TILE;
+    if (p.mixed && !s->last_round)
+        want_lines(s, &p);
+    if (!divides) {
+        t.region = p.region;
+        return ECO_PUSH(s->cells.pool, s->tiles, s->tile_count, t) ? ECO_OK : eco_no_memory(s->c->error);
+    }
+    const eco_chart_region *answers = s->census.regions;
+    if (whole && answers[p.region].decided) {
+        const double values[2] = {eco_chart_value(s->c->result, 0, p.dissenter.x),
+                                  eco_chart_value(s->c->result, 1, p.dissenter.y)};
+        if (s->wanted_count++ == 0)
+            eco_charting_note(s->c,
+                              "Near %s, the stable equilibria change across no curve that was found; that "
+                              "border is drawn from probes alone.",
+                              eco_charting_where(s->c, values));
+    }
+    tile halves[2] = {t, t};
+    if (width > depth)
+        halves[0].right = halves[1].left = 0.5 * (t.left + t.right);
+    else
+        halves[0].high = halves[1].low = 0.5 * (t.low + t.high);
+    ECO_TRY(shade(s, halves[0], false));
+    return shade(s, halves[1], false);
+}
+
+/* The length of the open wall that two tiles share. */
+static double shared_wall(const shading *s, const tile *a, const tile *b)
+{
+    if (a->right != b->left && a->left != b->right)
+        return 0;
+    const double end = a->right == b->left, x = end ? a->right : a->left;
+    const double low = fmax(point_of(s, a, end, 0).y, point_of(s, b, 1 - end, 0).y);
+    const double high = fmin(point_of(s, a, end, 1).y, point_of(s, b, 1 - end, 1).y);
+    const double margin = 0.4 * (high - low);
+    return high > low && !eco_cells_blocked(&s->cells, x, low + margin, high - margin) ? high - low : 0;
+}
+
+/* A tile that is too thin for a probe takes the region of a neighbour with the most wall in common. */
+static eco_status fill_slivers(shading *s)
+{
+    const int most_passes = s->tile_count < 3000 ? 12 : 0;
+    for (int pass = 0, changed = 1; pass < most_passes && changed; pass++) {
+        changed = 0;
+        for (tile *t = s->tiles; t < s->tiles + s->tile_count; t++) {
+            if (t->region >= 0 || fmin(t->right - t->left, depth_at(s, t, 0.5)) > 10 * CLEARANCE)
+                continue;
+            double longest = 0;
+            for (const tile *other = s->tiles; other < s->tiles + s->tile_count; other++) {
+                const double wall = other->region >= 0 && other != t ? shared_wall(s, t, other) : 0;
+                t->region = wall > longest ? other->region : t->region;
+                longest = fmax(longest, wall);
+            }
+            changed += t->region >= 0;
+        }
+    }
+    for (tile *t = s->tiles; t < s->tiles + s->tile_count; t++)
+        if (t->region < 0 && s->census.work > s->census.budget) {
+            eco_charting_note(s->c, "The budget ran out before all of the chart was shaded.");
+            ECO_TRY(eco_census_unknown(&s->census, point_of(s, t, 0.5, 0.5), &t->region));
+        }
+    return ECO_OK;
+}
+
+static double next_vertex(const eco_graph_piece *piece, int *cursor, double x)
+{
+    while (*cursor < piece->count && piece->vertices[*cursor].x <= x)
+        ++*cursor;
+    return *cursor < piece->count ? piece->vertices[*cursor].x : 1;
+}
+
+static eco_status add_patch(shading *s, const tile *t)
+{
+    eco_curves *result = s->c->result;
+    eco_chart_region *region = &s->census.regions[t->region];
+    const eco_graph_piece *lower = &s->cells.pieces[t->cell->lower],
+                          *upper = &s->cells.pieces[t->cell->upper];
+    eco_chart_patch patch = {0};
+    int cursors[2] = {0, 0};
+    double x = t->left, before = x, depth_before = 0;
+    for (bool more = true; more; patch.count++) {
+        const double low = height_at(s, t->cell, x, t->low), high = height_at(s, t->cell, x, t->high);
+        double **const lists[] = {&patch.first, &patch.lower, &patch.upper};
+        const double parts[] = {x, low, fmax(low, high)};
+        for (int k = 0; k < 3; k++) {
+            if (!eco_pool_reserve(result->pool, lists[k], (size_t)patch.count + 1, sizeof(double)))
+                return eco_no_memory(s->c->error);
+            (*lists[k])[patch.count] = eco_chart_value(result, k > 0, parts[k]);
+        }
+        region->share += 0.5 * (x - before) * (depth_before + high - low);
+        before = x;
+        depth_before = high - low;
+        more = x < t->right;
+        x = fmin(t->right, fmin(next_vertex(lower, &cursors[0], x), next_vertex(upper, &cursors[1], x)));
+    }
+    return ECO_PUSH(result->pool, region->patches, region->patch_count, patch) ? ECO_OK
+                                                                               : eco_no_memory(s->c->error);
+}
+
+static eco_status shade_cells(shading *s)
+{
+    eco_charting *c = s->c;
+    s->cells = (eco_cells){.pool = c->scratch};
+    s->tiles = NULL;
+    s->tile_count = s->wanted_count = 0;
+    for (int i = 0; i < c->trace_count; i++)
+        add_borders(s, &c->traces[i]);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    eco_cells_cut(&s->cells);
+    ECO_TRY(eco_pool_check(c->scratch, c->error));
+    for (int i = 0; i < s->cells.cell_count; i++) {
+        const eco_cell *cell = &s->cells.cells[i];
+        eco_progress(c->context, "shading the chart", (double)i / s->cells.cell_count);
+        ECO_TRY(shade(s, (tile){cell, cell->left, cell->right, 0, 1, -1}, true));
+    }
+    return ECO_OK;
+}
+
+static int compare_regions(const void *left, const void *right)
+{
+    const eco_chart_region *a = left, *b = right;
+    return (a->share < b->share) - (a->share > b->share);
+}
+
+eco_status eco_charting_shade(eco_charting *c)
+{
+    eco_curves *result = c->result;
+    shading s = {.c = c};
+    ECO_TRY(eco_census_init(&s.census, c));
+    for (int round = 1;; round++) {
+        ECO_TRY(shade_cells(&s));
+        if (s.last_round || s.wanted_count == 0)
+            break;
+        const int before = c->trace_count;
+        ECO_TRY(eco_charting_scan(c, s.wanted, s.wanted_count));
+        ECO_TRY(eco_charting_grow(c));
+        s.last_round = round == MOST_ROUNDS || c->trace_count == before;
+        s.census.work = 0;
+    }
+    ECO_TRY(fill_slivers(&s));
+    for (int i = 0; i < s.tile_count; i++)
+        if (s.tiles[i].region >= 0)
+            ECO_TRY(add_patch(&s, &s.tiles[i]));
+    for (int i = 0; i < s.census.region_count; i++)
+        if (s.census.regions[i].share > 0 &&
+            !ECO_PUSH(result->pool, result->regions, result->region_count, s.census.regions[i]))
+            return eco_no_memory(c->error);
+    if (result->region_count > 1)
+        qsort(result->regions, (size_t)result->region_count, sizeof *result->regions, compare_regions);
+    return ECO_OK;
+}
