@@ -76,13 +76,17 @@ static const char *particulars(eco_pool *pool, const eco_model *model, const eco
     return eco_text_string(&text);
 }
 
-/* A border up to its first uncertain digit. */
-static const char *border_text(eco_pool *pool, double value, double error, bool bifurcation, bool marked)
+/* The border before regime `r`, up to its first uncertain digit; with more if its neighbours are nearer. */
+static const char *border_text(eco_pool *pool, const eco_sweep *sweep, int r, bool marked)
 {
-    const double known =
-        error > 0 && value != 0 ? floor(log10(fabs(value))) - floor(log10(3 * error)) + 1 : 6;
-    const int digits = (int)fmin(fmax(known, bifurcation ? 5 : 2), 10);
-    return eco_phrase(pool, "$%.*g$%s", digits, value, bifurcation && marked ? "*" : "");
+    const eco_regime *regimes = sweep->regimes;
+    if (r == 0 || r == sweep->regime_count)
+        return eco_phrase(pool, "$%.8g$", r == 0 ? regimes[0].lo : regimes[r - 1].hi);
+    const double value = regimes[r].lo, room = fmin(value - regimes[r - 1].lo, regimes[r].hi - value);
+    const double unit = fmin(3 * regimes[r].lo_error, room / 2);
+    const double known = unit > 0 && value != 0 ? floor(log10(fabs(value))) - floor(log10(unit)) + 1 : 6;
+    const int digits = (int)fmin(fmax(known, regimes[r].lo_bifurcation ? 5 : 2), 15);
+    return eco_phrase(pool, "$%.*g$%s", digits, value, regimes[r].lo_bifurcation && marked ? "*" : "");
 }
 
 static const char *all_outcomes(eco_pool *pool, const eco_model *model, const eco_regime *regime)
@@ -110,8 +114,8 @@ static void summarise_regimes(eco_document *document, const eco_sweep *sweep, co
     eco_text text = {.pool = pool}, shared = {.pool = pool};
     for (int r = 0, listed = 0; r < sweep->regime_count; r++) {
         const eco_regime *regime = &sweep->regimes[r];
-        const char *lo = border_text(pool, regime->lo, regime->lo_error, regime->lo_bifurcation, false);
-        const char *hi = border_text(pool, regime->hi, regime->hi_error, regime->hi_bifurcation, false);
+        const char *lo = border_text(pool, sweep, r, false);
+        const char *hi = border_text(pool, sweep, r + 1, false);
         eco_phrase_add(&text, "%s%s for $%s$ in (%s, %s)", r ? "; " : "",
                        all_outcomes(pool, sweep->model, regime), tex, lo, hi);
         if (has_coexistence(regime) && listed++ < SUMMARISED_REGIMES)
@@ -144,13 +148,11 @@ static void describe_regimes(eco_document *document, const eco_sweep *sweep)
         widest = fmax(widest, regime->lo_bifurcation ? regime->lo_error : 0);
         for (int k = 0; k < regime->outcome_count; k++) {
             const eco_outcome *outcome = &regime->outcomes[k];
-            eco_table_cells(
-                table, "%s\t%s\t%s%s\t%s\t%s",
-                k ? "" : border_text(pool, regime->lo, regime->lo_error, regime->lo_bifurcation, true),
-                k ? "" : border_text(pool, regime->hi, regime->hi_error, regime->hi_bifurcation, true),
-                k ? "or " : "", eco_sweep_outcome_phrase(pool, sweep->model, outcome),
-                k ? "" : eco_phrase(pool, "$%.5g$", regime->sample),
-                particulars(pool, sweep->model, outcome));
+            eco_table_cells(table, "%s\t%s\t%s%s\t%s\t%s", k ? "" : border_text(pool, sweep, r, true),
+                            k ? "" : border_text(pool, sweep, r + 1, true), k ? "or " : "",
+                            eco_sweep_outcome_phrase(pool, sweep->model, outcome),
+                            k ? "" : eco_phrase(pool, "$%.5g$", regime->sample),
+                            particulars(pool, sweep->model, outcome));
         }
     }
     if (widest > 0)
