@@ -24,7 +24,7 @@ static json_t *strings_json(const char *const *strings, int count)
 {
     json_t *list = json_array();
     for (int k = 0; k < count; k++)
-        json_array_append_new(list, eco_json_text(strings[k]));
+        list = eco_json_append(list, eco_json_text(strings[k]));
     return list;
 }
 
@@ -33,15 +33,15 @@ static json_t *certificate_json(const eco_proof_certificate *certificate)
     json_t *weights = json_array(), *identities = json_array();
     for (int k = 0; k < certificate->weight_count; k++) {
         const eco_proof_weight *weight = &certificate->weights[k];
-        json_array_append_new(weights, json_pack("{s:o,s:o,s:o}", "of", eco_json_text(weight->of), "exact",
-                                                 eco_json_text(weight->exact), "value",
-                                                 eco_json_number(weight->value)));
+        weights = eco_json_append(weights, json_pack("{s:o,s:o,s:o}", "of", eco_json_text(weight->of),
+                                                     "exact", eco_json_text(weight->exact), "value",
+                                                     eco_json_number(weight->value)));
     }
     for (int k = 0; k < certificate->identity_count; k++) {
         const eco_proof_identity *identity = &certificate->identities[k];
-        json_array_append_new(identities,
-                              json_pack("{s:o,s:o}", "expression", eco_json_text(identity->expression),
-                                        "parts", strings_json(identity->parts, identity->part_count)));
+        identities = eco_json_append(identities,
+                                     json_pack("{s:o,s:o}", "expression", eco_json_text(identity->expression),
+                                               "parts", strings_json(identity->parts, identity->part_count)));
     }
     return json_pack("{s:o,s:o,s:o}", "purpose", eco_json_text(certificate->purpose), "weights", weights,
                      "identities", identities);
@@ -51,7 +51,7 @@ static json_t *proof_json(const eco_proof *proof, int n)
 {
     json_t *certificates = json_array();
     for (int k = 0; k < proof->certificate_count; k++)
-        json_array_append_new(certificates, certificate_json(&proof->certificates[k]));
+        certificates = eco_json_append(certificates, certificate_json(&proof->certificates[k]));
     return json_pack("{s:s,s:s,s:o,s:o,s:o*,s:o*,s:s*,s:o}", "verdict",
                      eco_proof_verdict_name(proof->verdict), "evidence", proof->evidence, "summary",
                      eco_json_text(proof->summary), "argument",
@@ -65,11 +65,8 @@ eco_status eco_prove_write_json(const eco_prove *prove, FILE *stream, eco_error 
 {
     json_t *root = json_pack("{s:o}", "states", eco_json_state_names(prove->model));
     for (eco_property property = 0; root && property < ECO_PROPERTY_COUNT; property++)
-        if (json_object_set_new(root, eco_property_name(property),
-                                proof_json(&prove->proofs[property], prove->model->state_count))) {
-            json_decref(root);
-            root = NULL;
-        }
+        root = eco_json_with(root, eco_property_name(property),
+                             proof_json(&prove->proofs[property], prove->model->state_count));
     return eco_json_write(root, stream, error);
 }
 

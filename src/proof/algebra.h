@@ -12,7 +12,7 @@
 
 #include <gmp.h>
 
-enum { ECO_MAX_FACTORS = 11, ECO_UNKNOWN_SIGN = 2 };
+enum { ECO_MAX_FACTORS = 11, ECO_OPERANDS = 3, ECO_UNKNOWN_SIGN = 2 };
 
 typedef struct {
     int16_t symbol, power;

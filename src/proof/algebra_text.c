@@ -55,8 +55,8 @@ static void add_function(eco_text *out, eco_algebra *ring, const eco_symbol *sym
                         names[symbol->op] ? names[symbol->op] : eco_op_function(symbol->op));
     if (!symbol->a)
         return;
-    const eco_poly *operands[] = {symbol->a, symbol->b, symbol->c};
-    for (int i = 0; i < ECO_COUNT(operands) && operands[i]; i++) {
+    const eco_poly *operands[ECO_OPERANDS] = {symbol->a, symbol->b, symbol->c};
+    for (int i = 0; i < ECO_OPERANDS && operands[i]; i++) {
         eco_text_add(out, i ? between : "(");
         add_poly(out, ring, operands[i], style);
     }

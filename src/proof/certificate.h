@@ -52,6 +52,7 @@ typedef struct {
     eco_unknown *unknowns;
     eco_inequality *claims;
     int unknown_count, claim_count;
+    bool strict; /* the search allows itself hardly any rounding */
     bool broken; /* a part of it could not be built */
 } eco_problem;
 
@@ -92,9 +93,7 @@ bool eco_certificate_check(const eco_problem *problem, const eco_certificate *ce
 /* A guess at a certificate, scaled so that its first positive weight is 1. */
 bool eco_certificate_search(const eco_problem *problem, eco_certificate *certificate);
 
-static inline bool eco_problem_solve(const eco_problem *problem, eco_certificate *certificate)
-{
-    return eco_certificate_search(problem, certificate) && eco_certificate_check(problem, certificate);
-}
+/* Searches and checks. Where a margin thinner than the search could see spoils its guess, it looks again. */
+bool eco_problem_solve(const eco_problem *problem, eco_certificate *certificate);
 
 #endif

@@ -1,7 +1,7 @@
 /* What simulations from scattered starts say about the properties that stay undecided. */
 #include "proof/sums.h"
 
-#include "branch/cycles/boundary.h"
+#include "ecolag/thresholds.h"
 #include "integrate/solver.h"
 #include "steady/faces.h"
 
@@ -123,22 +123,26 @@ static void report(survey *job, eco_property property)
 /* Who can invade the cycles that attract within their faces. */
 static eco_status report_boundary_cycles(eco_prover *prover, eco_error *error)
 {
-    eco_orbit *orbits = NULL;
-    int count = 0;
+    eco_pool *pool = prover->ring->pool;
+    eco_thresholds *found = NULL;
+    const eco_thresholds_options options = {.effort = 1, .cycles = true, .equilibria = prover->equilibria};
     const eco_context quiet = {.threads = 1, .stop = prover->context ? prover->context->stop : NULL};
-    if (eco_boundary_cycles(prover->ring->pool, prover->equilibria, &orbits, &count, &quiet, NULL) != ECO_OK)
+    if (eco_thresholds_find(&found, prover->model, &options, &quiet, NULL) != ECO_OK)
         return eco_check_stop(prover->context, error);
     prover->proof = &prover->result->proofs[ECO_PERSISTENT];
-    for (int k = 0; k < count; k++)
-        for (int i = 0; i < prover->n; i++)
-            if (!isnan(orbits[k].invasion[i]))
-                eco_record_step(prover,
-                                "Numerical evidence only: on a boundary cycle of period $%s$, a rare $%s$ %s "
-                                "at the rate $%s$.",
-                                eco_print_number(prover->ring->pool, orbits[k].period, 4),
-                                prover->model->states[i].id.tex,
-                                orbits[k].invasion[i] > 0 ? "grows" : "dies out",
-                                eco_print_number(prover->ring->pool, fabs(orbits[k].invasion[i]), 3));
+    for (int k = 0; k < found->boundary_count; k++)
+        for (int i = 0;
+             found->boundaries[k].kind != ECO_BOUNDARY_EQUILIBRIUM && i < found->boundaries[k].invader_count;
+             i++) {
+            const eco_invader *invader = &found->boundaries[k].invaders[i];
+            if (isfinite(invader->rate))
+                eco_record_step(
+                    prover,
+                    "Numerical evidence only: on an oscillation in a face, a rare $%s$ %s at the rate $%s$.",
+                    prover->model->states[invader->states[0]].id.tex,
+                    invader->rate > 0 ? "grows" : "dies out", eco_print_number(pool, fabs(invader->rate), 2));
+        }
+    eco_thresholds_free(found);
     return ECO_OK;
 }
 

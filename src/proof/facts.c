@@ -74,7 +74,7 @@ static void power_facts(const eco_prover *prover, eco_problem *problem, const ec
         return;
     const int bend = eco_poly_sign(ring, eco_poly_sub(ring, exponent, ring->one));
     const double places[] = {1, typical_value(prover, base)};
-    for (int k = 0; k < 1 + (places[1] != 1); k++) {
+    for (int k = 0; k < ECO_COUNT(places) && (!k || places[k] != 1); k++) {
         const eco_poly *line = tangent(ring, base, exponent, places[k]);
         if (bend == 1 || bend == -1)
             at_most(problem, ECO_FACT_BOUND, bend > 0 ? line : power, bend > 0 ? power : line);

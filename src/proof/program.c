@@ -5,12 +5,6 @@
 #include <glpk.h>
 #include <stdlib.h>
 
-/* Margins near a threshold are thin, so the simplex method must be stricter than by default. */
-static const double FEASIBILITY = 1e-9;
-
-/* In scaled units, where a positive weight is at least 1: a basic value below this is rounding. */
-static const double NEGLIGIBLE = 1e-10;
-
 /* Using a wanted fact outweighs the costs of weights, which only break ties. */
 static const double REWARD = 1e4;
 
@@ -109,7 +103,7 @@ static bool run_simplex(solving *job)
     glp_smcp settings;
     glp_init_smcp(&settings);
     settings.msg_lev = GLP_MSG_OFF;
-    settings.tol_bnd = FEASIBILITY;
+    settings.tol_bnd = job->lp->tolerance;
     settings.it_lim = (int)(affordable < enough ? affordable : enough);
     glp_simplex(job->glpk, &settings);
     ring->work += 200 + job->lp->entry_count + step * glp_get_it_cnt(job->glpk);
@@ -228,7 +222,7 @@ static bool recover_vertex(const solving *job, const eco_poly **values)
         row_at[i] = glp_get_row_stat(job->glpk, i + 1) == GLP_BS ? -1 : table.height++;
     for (int j = 0; j < lp->column_count; j++) {
         const double value = glp_get_col_prim(job->glpk, j + 1);
-        if (fabs(value) < NEGLIGIBLE) {
+        if (fabs(value) < lp->tolerance / 10) {
             values[j] = ring->zero;
         } else if (glp_get_col_stat(job->glpk, j + 1) == GLP_BS) {
             values[j] = NULL;

@@ -29,6 +29,7 @@ typedef struct {
     eco_lp_column *columns;
     eco_lp_entry *entries;
     int row_count, column_count, entry_count;
+    double tolerance; /* in scaled units, where a positive weight is at least 1 */
 } eco_lp;
 
 /* Fills a value for each column. False if none was found. Work is charged to the ring. */

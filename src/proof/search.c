@@ -11,6 +11,9 @@ enum {
     SLOTS = 16384 /* a power of two, well above MOST_ROWS */
 };
 
+/* Margins near a threshold are thin, so both are tighter than is usual for the simplex method. */
+static const double TOLERANCE = 1e-9, STRICT_TOLERANCE = 1e-13;
+
 typedef struct {
     eco_powers monomial;
     int claim;
@@ -278,8 +281,21 @@ bool eco_certificate_search(const eco_problem *problem, eco_certificate *certifi
 {
     if (problem->broken || eco_algebra_spent(problem->ring))
         return false;
-    builder build = {.problem = problem, .ring = problem->ring, .scratch = eco_pool_create()};
+    builder build = {.problem = problem,
+                     .ring = problem->ring,
+                     .scratch = eco_pool_create(),
+                     .lp.tolerance = problem->strict ? STRICT_TOLERANCE : TOLERANCE};
     const bool found = search(&build, certificate);
     eco_pool_free(build.scratch);
     return found;
+}
+
+bool eco_problem_solve(const eco_problem *problem, eco_certificate *certificate)
+{
+    if (!eco_certificate_search(problem, certificate))
+        return false;
+    eco_problem strict = *problem;
+    strict.strict = true;
+    return eco_certificate_check(problem, certificate) ||
+           (eco_certificate_search(&strict, certificate) && eco_certificate_check(problem, certificate));
 }

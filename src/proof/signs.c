@@ -242,8 +242,8 @@ bool eco_symbol_regular(eco_algebra *ring, int index, const bool *present, eco_r
     if (symbol->constant || symbol->kind == ECO_SYMBOL_STATE || symbol->kind == ECO_SYMBOL_TIME)
         return true;
     ring->work++;
-    const eco_poly *operands[] = {symbol->a, symbol->b, symbol->c};
-    for (int i = 0; i < ECO_COUNT(operands); i++)
+    const eco_poly *operands[ECO_OPERANDS] = {symbol->a, symbol->b, symbol->c};
+    for (int i = 0; i < ECO_OPERANDS; i++)
         if (eco_algebra_spent(ring) || (operands[i] && !eco_poly_regular(ring, operands[i], present, level)))
             return false;
     return symbol->kind == ECO_SYMBOL_RECIPROCAL ? eco_poly_positive(ring, symbol->a, present)

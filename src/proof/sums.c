@@ -27,6 +27,16 @@ static double level_of(const eco_sum *found)
     return eco_interval_div(eco_interval_typed(eco_sum_supply(found)), eco_interval_typed(found->decay)).hi;
 }
 
+/* Puts the demand for a positive weight on the scale of the rest of its column. */
+static double largest_term(const eco_prover *prover, int state)
+{
+    const eco_parts *parts = eco_poly_parts(prover->ring, prover->rates[state]);
+    double largest = 0;
+    for (int k = 0; parts && k < parts->count; k++)
+        largest = fmax(largest, eco_typical_size(prover, eco_part_poly(prover->ring, &parts->items[k])));
+    return isnormal(largest) ? eco_round_near(largest, 1) : 1;
+}
+
 bool eco_sum_find(const eco_bounding *job, eco_recipe with, double decay, eco_sum *found)
 {
     const eco_prover *prover = job->prover;
@@ -57,7 +67,7 @@ bool eco_sum_find(const eco_bounding *job, eco_recipe with, double decay, eco_su
     for (int i = 0; i < prover->n; i++) {
         if (!job->targets[i])
             continue;
-        const eco_poly *unit = eco_poly_decimal(ring, eco_round_near(prover->scales[i] * job->slowest, 1));
+        const eco_poly *unit = eco_poly_decimal(ring, largest_term(prover, i));
         eco_problem_claim(problem);
         eco_problem_add(problem, ECO_LEAST_WEIGHT, eco_poly_neg(ring, unit));
         for (int k = 0; k < problem->unknown_count; k++)
