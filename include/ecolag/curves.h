@@ -109,6 +109,7 @@ typedef struct {
     /* Curves were sought at so many values of each parameter. One that meets none of those lines and no other
      * curve of its equilibrium is seen only if it changes the stability at a point that is probed. */
     int line_counts[2];
+    bool escapes;       /* at some border, a stable equilibrium leaves the ranges or grows without bound */
     bool finished;      /* every search ran to its end, and every curve was followed to both of its own */
     const char **notes; /* sentences on what was left open */
     int note_count;

@@ -49,7 +49,7 @@ static const char *const eco_page_style[] = {
     "@media print{body{font-size:10.5pt}main{max-width:none;padding:0}nav,.files{display:none}"
     "table,.caption,figcaption{font-size:9pt}.wide{overflow:visible;background:none}pre{white-space:pre-wrap}"
     "figure,tr,.equations{break-inside:avoid}h2,h3,summary,.caption{break-after:avoid}"
-    "figure svg{zoom:.72}summary{color:inherit;list-style:none;font-style:italic}"
+    "figure svg{zoom:.6}summary{color:inherit;list-style:none;font-style:italic}"
     "details::details-content{content-visibility:visible}}",
 };
 /* NOLINTEND(bugprone-suspicious-missing-comma) */

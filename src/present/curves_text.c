@@ -225,6 +225,9 @@ eco_status eco_curves_describe(eco_document *doc, const eco_curves *result, eco_
     if (major == 0)
         eco_doc_paragraph(doc, result->curve_count == 0 ? "No bifurcation was found in this box."
                                                         : "No curve in this box borders a stable region.");
+    if (result->escapes)
+        eco_doc_paragraph(doc, "Where the shading changes without a curve, a stable equilibrium leaves the "
+                               "ranges of the states or grows without bound.");
     tabulate_points(&w);
     tabulate_samples(&w);
     if (minor > 0) {

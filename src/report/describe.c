@@ -43,6 +43,7 @@ static eco_status describe_part(eco_document *doc, const eco_report *report, eco
     case ECO_PART_THRESHOLDS: return eco_thresholds_describe(doc, report->thresholds, error);
     case ECO_PART_PROOFS: return eco_prove_describe(doc, report->proofs, error);
     case ECO_PART_CYCLES: return describe_cycles(doc, report, error);
+    case ECO_PART_CURVES: return eco_curves_describe(doc, report->curves, error);
     case ECO_PART_SWEEP: return eco_sweep_describe(doc, report->sweep, error);
     case ECO_PART_SOLUTIONS:
         eco_solutions_describe(doc, report->model, report->solutions, report->solution_count);
@@ -53,7 +54,6 @@ static eco_status describe_part(eco_document *doc, const eco_report *report, eco
             remove_block(doc, figure_named(doc, "convergence"));
         break;
     case ECO_PART_ENSEMBLE: return eco_ensemble_describe(doc, report->ensemble, error);
-    default: break;
     }
     return eco_doc_check(doc, error);
 }
@@ -146,6 +146,12 @@ static void add_hints(eco_document *doc, const eco_report *report)
                  eco_rounded(fmin(near, far), 4).text, eco_rounded(fmax(near, far), 4).text);
 }
 
+static const char *range_phrase(eco_pool *pool, const eco_report *report, const eco_span *span)
+{
+    return eco_phrase(pool, "%s goes from %.10g to %.10g", eco_report_varied(pool, report->model, span->name),
+                      span->lo, span->hi);
+}
+
 static void add_findings(eco_document *doc, const sections *body, const eco_report *report)
 {
     /* First the model as it stands, then what changes as a parameter does. */
@@ -160,11 +166,15 @@ static void add_findings(eco_document *doc, const sections *body, const eco_repo
     for (int i = 0; i < ECO_COUNT(standing); i++)
         lift(doc, body, report, standing[i], ECO_BLOCK_FINDING);
     const eco_span *span = report->options.vary;
-    if (body->starts[ECO_PART_SOLUTIONS] > body->starts[ECO_PART_BIFURCATIONS])
-        eco_doc_paragraph(doc, "As %s goes from %g to %g:",
-                          eco_report_varied(doc->pool, report->model, span->name), span->lo, span->hi);
-    for (eco_part part = ECO_PART_BIFURCATIONS; part <= ECO_PART_SWEEP; part++)
-        lift(doc, body, report, part, ECO_BLOCK_FINDING);
+    if (report->bifurcations || report->cycles || report->sweep)
+        eco_doc_paragraph(doc, "As %s:", range_phrase(doc->pool, report, span));
+    lift(doc, body, report, ECO_PART_BIFURCATIONS, ECO_BLOCK_FINDING);
+    lift(doc, body, report, ECO_PART_CYCLES, ECO_BLOCK_FINDING);
+    lift(doc, body, report, ECO_PART_SWEEP, ECO_BLOCK_FINDING);
+    if (report->curves)
+        eco_doc_paragraph(doc, "As %s and %s:", range_phrase(doc->pool, report, span),
+                          range_phrase(doc->pool, report, span + 1));
+    lift(doc, body, report, ECO_PART_CURVES, ECO_BLOCK_FINDING);
     for (eco_part part = 0; eco_part_name(part); part++) {
         const char *reason;
         if (eco_report_outcome(report, part, &reason) == ECO_PART_FAILED)

@@ -69,6 +69,7 @@ static eco_status write_part(const eco_report *report, eco_part part, FILE *stre
     case ECO_PART_THRESHOLDS: return eco_thresholds_write_json(report->thresholds, stream, error);
     case ECO_PART_PROOFS: return eco_prove_write_json(report->proofs, stream, error);
     case ECO_PART_CYCLES: return eco_cycles_write_json(report->cycles, stream, error);
+    case ECO_PART_CURVES: return eco_curves_write_json(report->curves, stream, error);
     case ECO_PART_SWEEP: return eco_sweep_write_json(report->sweep, stream, error);
     case ECO_PART_LYAPUNOV: return eco_lyapunov_write_json(report->lyapunov, stream, error);
     case ECO_PART_ENSEMBLE: return eco_ensemble_write_json(report->ensemble, stream, error);

@@ -12,6 +12,7 @@ enum {
     LYAPUNOV_STEPS = 30000,
     ENSEMBLE_PATHS = 200
 };
+static const double CURVES_EFFORT = 0.3;
 enum { FEWEST_STEPS = 500 };
 enum { USUAL_SIZE = 8 }; /* states and lags; a step of a larger model costs more, so it gets fewer */
 
@@ -148,6 +149,17 @@ static eco_status find_cycles(eco_report *report, eco_part_record *record, eco_e
     return ECO_OK;
 }
 
+static eco_status find_curves(eco_report *report, eco_part_record *record, eco_error *error)
+{
+    eco_curves_options options = eco_curves_defaults();
+    options.vary[0] = range_of(report, 0);
+    options.vary[1] = range_of(report, 1);
+    options.effort = effort_of(report, record, CURVES_EFFORT);
+    ECO_TRY(eco_curves_find(&report->curves, report->model, &options, &record->context, error));
+    mark_incomplete(record, !report->curves->finished, "not every curve was sought, or followed to its ends");
+    return ECO_OK;
+}
+
 static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_error *error)
 {
     eco_sweep_options options = eco_sweep_defaults();
@@ -230,11 +242,11 @@ static eco_status find(eco_report *report, eco_part part, eco_error *error)
     case ECO_PART_THRESHOLDS: return find_thresholds(report, record, error);
     case ECO_PART_PROOFS: return find_proofs(report, record, error);
     case ECO_PART_CYCLES: return find_cycles(report, record, error);
+    case ECO_PART_CURVES: return find_curves(report, record, error);
     case ECO_PART_SWEEP: return find_sweep(report, record, error);
     case ECO_PART_SOLUTIONS: return find_solutions(report, record, error);
     case ECO_PART_LYAPUNOV: return find_lyapunov(report, record, error);
-    case ECO_PART_ENSEMBLE: return find_ensemble(report, record, error);
-    default: return eco_fail(error, ECO_BAD_INPUT, "this version does not have it");
+    default: return find_ensemble(report, record, error);
     }
 }
 

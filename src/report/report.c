@@ -150,6 +150,7 @@ void eco_report_free(eco_report *report)
     eco_ensemble_free(report->ensemble);
     eco_lyapunov_free(report->lyapunov);
     eco_sweep_free(report->sweep);
+    eco_curves_free(report->curves);
     eco_cycles_free(report->cycles);
     eco_bifurcations_free(report->bifurcations);
     eco_prove_free(report->proofs);

@@ -3,6 +3,7 @@
 #define ECO_REPORT_REPORT_H
 
 #include "ecolag/bifurcations.h"
+#include "ecolag/curves.h"
 #include "ecolag/cycles.h"
 #include "ecolag/ensemble.h"
 #include "ecolag/equilibria.h"
@@ -42,6 +43,7 @@ struct eco_report {
     eco_prove *proofs;
     eco_bifurcations *bifurcations;
     eco_cycles *cycles;
+    eco_curves *curves;
     eco_sweep *sweep;
     eco_solution solutions[ECO_MOST_SOLUTIONS]; /* the model's own first, then one for each regime */
     int solution_count;

@@ -107,6 +107,15 @@ TEST(each_regime_gets_a_solution_and_threads_change_nothing)
     json_decref(two);
 }
 
+TEST(two_parameters_add_the_chart)
+{
+    json_t *report = report_of(HUTCHINSON, "--vary tau=0.5:3 --vary r=0.5:2 --skip sweep,cycles -o chart");
+    assert_string_equal(outcome_of(report, "curves"), "done");
+    check(json_array_size(json_object_get(json_object_get(report, "curves"), "curves")) > 0);
+    check_contains(test_read(test_path("chart/index.html")), "figures/chart.pdf");
+    json_decref(report);
+}
+
 TEST(each_model_gets_what_applies)
 {
     json_t *plain = report_of("x' = r*x*(1 - x)\nr = 2\nnoise x = 0.1*x\n", "");
@@ -180,6 +189,7 @@ int main(void)
         cmocka_unit_test(the_fear_model_shows_its_switches_in_every_form),
         cmocka_unit_test(a_browser_lays_the_page_out),
         cmocka_unit_test(each_regime_gets_a_solution_and_threads_change_nothing),
+        cmocka_unit_test(two_parameters_add_the_chart),
         cmocka_unit_test(each_model_gets_what_applies),
         cmocka_unit_test(a_part_that_fails_or_runs_out_leaves_the_rest),
         cmocka_unit_test(bad_requests_are_refused),

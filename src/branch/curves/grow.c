@@ -19,10 +19,15 @@ eco_status eco_charting_add_seed(eco_charting *c, eco_curve_seed seed)
     if (!eco_locus_within_ranges(&c->locus, seed.x))
         return ECO_OK;
     seed.x = ECO_COPY(c->scratch, double, seed.x, n + 3);
+    bool *moves = ECO_NEW(c->scratch, bool, n);
     ECO_TRY(eco_pool_check(c->scratch, c->error));
+    for (int i = 0; i < n && seed.level < 0; i++)
+        if (c->result->model->states[i].lo < 0 && fabs(seed.x[i]) < SAME_PLACE * c->locus.typical[i])
+            seed.x[i] = 0; /* in case it stays there */
+    eco_locus_face(&c->locus, seed.x, moves);
     int present = 0;
     for (int i = 0; i < n; i++)
-        present += seed.x[i] != 0;
+        present += moves[i];
     seed.rank = 4 * (seed.level >= 0 ? n + 1 : present) + 2 * (seed.x[n + 2] > 0) + seed.optional;
     return ECO_PUSH(c->scratch, c->seeds, c->seed_count, seed) ? ECO_OK : eco_no_memory(c->error);
 }
@@ -137,6 +142,17 @@ static bool start(eco_locus *locus, const eco_curve_seed *seed, double *axis)
            stays(locus, seed->x, locus->path->to.x);
 }
 
+/* How far a trace gets from its first node, as a part of the chart. */
+static double extent(const eco_charting *c, const eco_trace *trace)
+{
+    double most = 0;
+    for (int j = 1; j < trace->count; j++)
+        for (int k = 0, i = c->locus.n; k < 2; k++, i++)
+            most = fmax(most, fabs(eco_chart_part(c->result, k, trace->nodes[j].x[i]) -
+                                   eco_chart_part(c->result, k, trace->nodes[0].x[i])));
+    return most;
+}
+
 static eco_status trace_from(eco_charting *c)
 {
     static const eco_bifurcation_kind kinds[] = {ECO_BIFURCATION_HOPF, ECO_BIFURCATION_FOLD,
@@ -154,16 +170,14 @@ static eco_status trace_from(eco_charting *c)
         trace.critical[i] = locus->labels[i] == 0;
     const int points = result->point_count, samples = result->sample_count, seeds = c->seed_count;
     ECO_TRY(eco_charting_follow(c, &trace));
-    double length = 0;
-    for (int k = 1; k < trace.count; k++)
-        length += eco_locus_distance(locus, 2 + locus->n, trace.nodes[k - 1].x, trace.nodes[k].x);
-    if (length < 10 * SAME_POINT) { /* a degenerate point, and no curve */
+    if (extent(c, &trace) < SAME_POINT) { /* as for a line of equilibria that exists at one point only */
         result->point_count = points;
         result->sample_count = samples;
         c->seed_count = seeds;
         return ECO_OK;
     }
     result->curve_count += trace.number >= 0;
+    result->escapes = result->escapes || trace.number < 0;
     return ECO_PUSH(c->scratch, c->traces, c->trace_count, trace) ? ECO_OK : eco_no_memory(c->error);
 }
 

@@ -24,6 +24,7 @@ typedef struct {
     eco_cells cells;
     tile *tiles;
     int tile_count;
+    double *rooms; /* for each region, the clearance of its `inside` */
     bool last_round;
     eco_search_line wanted[MOST_NEW_LINES];
     int wanted_count;
@@ -67,6 +68,20 @@ typedef struct {
     eco_vertex first, dissenter;
 } poll;
 
+/* A region is best represented by the probe that is furthest from its borders. */
+static eco_status prefer_roomy(shading *s, int region, eco_vertex point)
+{
+    if (!eco_pool_reserve(s->c->scratch, &s->rooms, (size_t)region + 1, sizeof *s->rooms))
+        return eco_no_memory(s->c->error);
+    const double room = eco_cells_clearance(&s->cells, point, fmin(point.x, 1 - point.x));
+    if (room > s->rooms[region]) {
+        s->rooms[region] = room;
+        s->census.regions[region].inside[0] = eco_chart_value(s->c->result, 0, point.x);
+        s->census.regions[region].inside[1] = eco_chart_value(s->c->result, 1, point.y);
+    }
+    return ECO_OK;
+}
+
 static eco_status ask(shading *s, eco_vertex point, poll *p)
 {
     if (p->mixed || s->census.work > (p->region < 0 ? 1 : 0.5) * s->census.budget ||
@@ -74,6 +89,7 @@ static eco_status ask(shading *s, eco_vertex point, poll *p)
         return ECO_OK;
     int region;
     ECO_TRY(eco_census_take(&s->census, point, &region));
+    ECO_TRY(prefer_roomy(s, region, point));
     if (p->region < 0) {
         *p = (poll){.region = region, .first = point};
     } else if (region != p->region) {
