@@ -65,8 +65,7 @@ static eco_status judge_at(const eco_trial *trial, double value, eco_finding *fi
     if (status == ECO_OK)
         status = eco_pool_check(part.pool, &cause);
     eco_pool_free(part.pool);
-    if (is_fatal(status))
-        return eco_fail(error, status, "%s", cause.message);
+    ECO_REQUIRE(!is_fatal(status), error, status, "%s", cause.message);
     if (status != ECO_OK) {
         *finding = (eco_finding){.words = {.pool = trial->pool}};
         eco_text_add(&finding->words, cause.message);

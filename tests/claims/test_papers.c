@@ -169,8 +169,9 @@ static void check_paper(const char *name, const char *const *known)
     eco_error error;
     check_ok(eco_claims_check(&claims, path, NULL, NULL, &error), error);
     for (; *known; known++) {
+        const char *opening = *known + 1;
         int i = 0;
-        while (i < claims->count && strncmp(claims->claims[i].text, *known + 1, strlen(*known + 1)) != 0)
+        while (i < claims->count && strncmp(claims->claims[i].text, opening, strlen(opening)) != 0)
             i++;
         if (i == claims->count ||
             claims->claims[i].verdict != (**known == '+' ? ECO_CLAIM_HOLDS : ECO_CLAIM_FAILS))
