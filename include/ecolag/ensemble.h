@@ -53,12 +53,15 @@ typedef struct {
 } eco_ensemble_column;
 
 /* What a trial of 32 paths at half the step shows: the largest bias in a state's mean or spread, relative to
- * its size, that chance does not explain. It is evidence, not a bound. NaN if the trial could not be run. */
+ * its size, that chance does not explain. It is evidence, not a bound. NaN if the trial could not be run;
+ * infinite if the step decides when paths fail or leave their ranges. */
 typedef struct {
     double bias;
     int state;
-    double time;  /* of that bias */
-    double until; /* the end of the trial, which takes at most 250000 steps */
+    double time;    /* of that bias */
+    double until;   /* the end of the trial, which takes at most 250000 steps */
+    double longest; /* the step above which noise can carry the population `noisiest` past 0; or infinity */
+    int noisiest;
 } eco_ensemble_step_check;
 
 typedef struct {

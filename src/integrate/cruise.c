@@ -77,7 +77,7 @@ static eco_cruise plan(eco_solver *solver, double wanted, double end)
 int64_t eco_cruise_run(eco_solver *solver, double wanted, double end)
 {
     const eco_system *system = solver->system;
-    if (solver->stiffness.implicit || solver->rounding_matters || system->driven.count > 0)
+    if (solver->stiffness.implicit || solver->rounding_matters || solver->wide || system->driven.count > 0)
         return 0;
     eco_cruise cruise = plan(solver, wanted, end);
     const int64_t allowed = cruise.attempts;

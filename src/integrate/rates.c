@@ -1,5 +1,8 @@
 /* The right-hand sides and their derivatives at a point of a step. */
+#include "base/linear.h"
+#include "integrate/divisors.h"
 #include "integrate/stepper.h"
+#include "kernel/wide.h"
 
 /* An inflow below this may be too weak to lift a state off 0 against a root of that state. */
 static const double TRICKLE = 1e-25;
@@ -33,12 +36,30 @@ void eco_load_dense(eco_solver *solver, double t)
     eco_load_inputs(solver, t, t > piece->t0 ? ECO_BEFORE : ECO_AFTER, states);
 }
 
+void eco_choose_width(eco_solver *solver)
+{
+    const eco_system *system = solver->system;
+    solver->wide = eco_divisors_vanish(&system->divisors, system->model, solver->inputs, solver->t, solver->y,
+                                       solver->divisor_registers);
+}
+
+void eco_run_tape(eco_solver *solver, const eco_tape *tape, double *registers, double *outputs)
+{
+    if (solver->wide)
+        eco_wide_run(tape, registers, solver->wide_registers, outputs);
+    else
+        eco_tape_run(tape, registers, outputs);
+}
+
 void eco_frozen_rates(eco_solver *solver, double *f)
 {
-    if (solver->native_rates)
-        solver->native_rates(solver->inputs, solver->inputs + solver->system->time_input, f);
+    const eco_system *system = solver->system;
+    if (solver->native_rates && !solver->wide)
+        solver->native_rates(solver->inputs, solver->inputs + system->time_input, f);
     else
-        eco_tape_run(&solver->system->rates, solver->inputs, f);
+        eco_run_tape(solver, &system->rates, solver->inputs, f);
+    if (solver->wide && !eco_all_finite(solver->n, f))
+        eco_wide_limit(&system->rates, solver->inputs, system->timed.first_mode, solver->wide_registers, f);
 }
 
 static int first_undefined(int n, const double *f)
@@ -127,6 +148,6 @@ double *eco_slopes_direction(eco_solver *solver)
 
 const double *eco_slopes_run(eco_solver *solver)
 {
-    eco_tape_run(&solver->system->slopes, solver->slope_registers, solver->slopes);
+    eco_run_tape(solver, &solver->system->slopes, solver->slope_registers, solver->slopes);
     return solver->slopes;
 }

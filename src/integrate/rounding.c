@@ -28,7 +28,7 @@ void eco_rounding_update(eco_solver *solver, double h)
     const eco_tape *tape = &system->rates;
     double *values = solver->inputs, *errors = solver->rounding;
     eco_load_inputs(solver, solver->t, ECO_AFTER, solver->y);
-    eco_tape_run(tape, values, NULL);
+    eco_run_tape(solver, tape, values, NULL);
     for (int i = system->time_input; i < system->first_lag + system->lag_count; i++)
         errors[i] = fabs(values[i]);
     for (int i = tape->setup_count; i < tape->instruction_count; i++) {

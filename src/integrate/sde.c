@@ -107,8 +107,14 @@ static void review_path(const eco_sde *sde, eco_sde_block *block, int lane)
 {
     bool huge = false, undefined = false;
     for (int i = 0; i < sde->shape.states; i++) {
-        huge |= fabs(block->lanes.variables[i * ECO_LANES + lane]) > LARGEST;
-        undefined |= isnan(block->lanes.variables[i * ECO_LANES + lane]) != 0;
+        const int cell = i * ECO_LANES + lane;
+        double *x = &block->lanes.variables[cell];
+        /* An absorbed population stays at 0 where its equation is 0/0 there, or 0 ln 0. */
+        if (isnan(*x) && sde->settings.absorb && !block->present[cell] &&
+            has_happened(block, eco_sde_extinction(i), lane))
+            *x = 0;
+        huge |= fabs(*x) > LARGEST;
+        undefined |= isnan(*x) != 0;
     }
     if (huge || undefined) {
         note(block, huge ? ECO_SDE_BLOW_UP : ECO_SDE_UNDEFINED, lane);

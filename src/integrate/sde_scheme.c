@@ -161,6 +161,42 @@ static eco_status classify(builder *b, eco_error *error)
     return ECO_OK;
 }
 
+static eco_node at_zero(builder *b, eco_node node, int state)
+{
+    for (int i = 0; i < eco_input_count(b->model); i++)
+        b->direction[i] = i == eco_state_input(b->model, state) ? ECO_ZERO : ECO_NO_NODE;
+    eco_graph_substitute(b->graph, &node, 1, b->direction, eco_input_count(b->model), &node);
+    return node;
+}
+
+static eco_status build_volatility(builder *b, eco_error *error)
+{
+    const eco_model *model = b->model;
+    eco_node *sums = ECO_NEW(b->pool, eco_node, b->states);
+    ECO_TRY(eco_pool_check(b->pool, error));
+    for (int at = 0; at < model->noise_count * b->states; at++) {
+        const int i = at % b->states;
+        if (b->coefficients[at] == ECO_ZERO || model->states[i].lo != 0 || !is_white(model, at / b->states))
+            continue;
+        const eco_node slope = eco_graph_derivative(b->graph, b->coefficients[at], eco_state_input(model, i));
+        sums[i] = eco_add(b->graph, sums[i], eco_powi(b->graph, at_zero(b, slope, i), 2));
+    }
+    return eco_tape_build(&b->scheme->volatility, b->pool, b->graph, sums, b->states, eco_input_count(model),
+                          eco_time_input(model), error);
+}
+
+static void silence_at_zero(builder *b)
+{
+    for (int at = 0; at < b->model->noise_count * b->states; at++) {
+        const int i = at % b->states;
+        eco_node *coefficient = &b->coefficients[at];
+        if (*coefficient != ECO_ZERO && b->model->states[i].lo == 0 &&
+            at_zero(b, *coefficient, i) != ECO_ZERO)
+            *coefficient = eco_select(b->graph, eco_input(b->graph, eco_state_input(b->model, i)),
+                                      *coefficient, ECO_ZERO);
+    }
+}
+
 /* field += g_noise √h z. Of a coefficient such as σx, the fixed factor joins √h in the tape's setup. */
 static void add_white_noise(builder *b, int noise, eco_node z, eco_node *field)
 {
@@ -273,7 +309,7 @@ static eco_status lay_out(builder *b, eco_node *roots, eco_error *error)
 }
 
 eco_status eco_sde_scheme_build(eco_sde_scheme *scheme, eco_pool *pool, const eco_model *model,
-                                const double *anchors, bool milstein, eco_error *error)
+                                const double *anchors, bool milstein, bool absorb, eco_error *error)
 {
     const int n = model->state_count;
     *scheme = (eco_sde_scheme){.model = model,
@@ -304,6 +340,9 @@ eco_status eco_sde_scheme_build(eco_sde_scheme *scheme, eco_pool *pool, const ec
     ECO_TRY(classify(&b, error));
     if (milstein && scheme->structure == ECO_NOISE_COMMUTES)
         scheme->strong_order = 1;
+    ECO_TRY(build_volatility(&b, error));
+    if (absorb)
+        silence_at_zero(&b);
     ECO_TRY(build_step(&b, milstein, roots, error));
     for (int i = 0; i < model->output_count; i++)
         roots[scheme->variable_count + i] = model->outputs[i].value;

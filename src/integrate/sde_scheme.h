@@ -16,6 +16,9 @@ typedef struct {
     const eco_model *model;
     eco_tape step;
     eco_tape observe; /* the quantities of the `output` line, from the same inputs */
+    /* From the model's inputs: for each population the sum of s² over its white noises, where one acts as s x
+     * near 0. A step overshoots 0 unless it is well below the inverse. */
+    eco_tape volatility;
     int variable_count, normal_count, coloured_count;
     double *inputs;       /* the model's inputs at the start: parameters, anchors, t = 0, states and lags */
     double *delays;       /* their lengths */
@@ -24,9 +27,9 @@ typedef struct {
     double strong_order;
 } eco_sde_scheme;
 
-/* `anchors` is read only if the model has any. */
+/* `anchors` is read only if the model has any. With `absorb`, a population at 0 feels no noise. */
 eco_status eco_sde_scheme_build(eco_sde_scheme *scheme, eco_pool *pool, const eco_model *model,
-                                const double *anchors, bool milstein, eco_error *error);
+                                const double *anchors, bool milstein, bool absorb, eco_error *error);
 
 /* Writes the step.fixed_count fixed inputs for steps of length h. */
 void eco_sde_scheme_fix(const eco_sde_scheme *scheme, double h, double *fixed);

@@ -39,6 +39,9 @@ eco_status eco_solver_create(eco_solver **result, eco_pool *pool, const eco_syst
     solver->slope_registers = eco_tape_registers(&system->slopes, pool);
     solver->output_registers = eco_tape_registers(&system->outputs, pool);
     solver->history_registers = eco_tape_registers(&system->history, pool);
+    solver->divisor_registers = eco_tape_registers(&system->divisors, pool);
+    solver->wide_registers =
+        ECO_NEW(pool, long double, 2 * (system->rates.register_count + system->slopes.register_count));
     solver->history_inputs = ECO_NEW(pool, double, system->history_switches.guards.input_count + 1);
     solver->slopes = ECO_NEW(pool, double, system->slopes.output_count);
     solver->rounding = ECO_NEW(pool, double, system->rates.register_count);

@@ -63,6 +63,7 @@ static eco_status check_budget(eco_solver *solver, double end, eco_error *error)
 static eco_status refresh(eco_solver *solver, eco_error *error)
 {
     solver->undefined = -1;
+    eco_choose_width(solver);
     if (!solver->stale)
         return ECO_OK;
     eco_events_resume(solver);

@@ -55,6 +55,9 @@ struct eco_solver {
 
     double *inputs; /* the registers of system->rates */
     double *slope_registers, *output_registers, *history_registers, *history_inputs;
+    double *divisor_registers;
+    long double *wide_registers;
+    bool wide; /* a divisor is vanishing, so the tapes run in long double */
     double *stages, *slopes, *work, *lifted;
 
     double *tolerance; /* absolute, for each state */
@@ -114,6 +117,8 @@ eco_status eco_history_fill(eco_solver *solver, const eco_run *run, eco_error *e
 /* rates.c */
 void eco_load_inputs(eco_solver *solver, double t, eco_side side, const double *y);
 void eco_load_dense(eco_solver *solver, double t); /* with the states from the last piece */
+void eco_choose_width(eco_solver *solver);         /* before a step */
+void eco_run_tape(eco_solver *solver, const eco_tape *tape, double *registers, double *outputs);
 void eco_frozen_rates(eco_solver *solver, double *f);
 void eco_rates(eco_solver *solver, double t, eco_side side, const double *y, double *f);
 

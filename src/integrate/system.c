@@ -1,5 +1,7 @@
 #include "integrate/system.h"
 
+#include "integrate/divisors.h"
+
 /* The inputs of the model's graph move up to make room for the states of the tangents. */
 static void move_lags(const eco_system *system, eco_graph *graph, eco_node *scratch, eco_node *roots,
                       int count)
@@ -144,6 +146,7 @@ eco_status eco_system_create(eco_system **result, eco_pool *pool, const eco_mode
     ECO_TRY(eco_pool_check(pool, error));
     list_lags(system);
     ECO_TRY(build_tapes(system, pool, error));
+    ECO_TRY(eco_divisors_build(&system->divisors, pool, model, error));
     if (tangents > 0)
         ECO_TRY(require_continuous(system, error));
     *result = system;

@@ -25,6 +25,7 @@ struct eco_system {
     eco_tape rates;
     eco_tape slopes; /* the model's rates, then the driven guards, differentiated along the direction */
     eco_tape outputs;
+    eco_tape divisors; /* over the model's own inputs */
     /* These two read the fixed inputs and t, and the switches their modes after that. */
     eco_tape history;
     eco_switches history_switches;

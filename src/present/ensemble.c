@@ -114,6 +114,9 @@ static void describe_method(eco_document *doc, const eco_ensemble *e)
     if (check->bias >= 1)
         eco_doc_warning(doc, "The step is too long: halving it changes the paths altogether by $t = %g$.",
                         check->time);
+    else if (o->dt > check->longest && o->method == ECO_EULER_MARUYAMA)
+        eco_doc_warning(doc, "The step is too long for the noise on $%s$; take one under $%.2g$.",
+                        e->model->states[check->noisiest].id.tex, check->longest);
     else if (check->bias >= 0.001)
         eco_phrase_add(&text, " A trial at half the step shows a bias of about %.2g%% in $%s$ at $t = %g$.",
                        100 * check->bias, e->model->states[check->state].id.tex, check->time);

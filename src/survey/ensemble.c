@@ -127,6 +127,11 @@ static void warn_of_scheme(const eco_ensemble_plan *plan, const eco_context *con
         eco_warn(context,
                  "the step %g biases the mean or spread of %s by about %.0f%% at t = %g; take a shorter one",
                  plan->options.dt, plan->model->states[check->state].id.name, 100 * check->bias, check->time);
+    if (plan->options.dt > check->longest && plan->options.method == ECO_EULER_MARUYAMA)
+        eco_warn(context,
+                 "the step %g is too long for the noise on %s, which one step may carry below zero; take one "
+                 "under %.2g",
+                 plan->options.dt, plan->model->states[check->noisiest].id.name, check->longest);
 }
 
 static void warn_of_paths(const eco_ensemble *e, const eco_context *context)

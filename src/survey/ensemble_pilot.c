@@ -4,13 +4,15 @@
 #include "survey/ensemble.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A longer run is checked over its first steps, so that the check stays cheap beside a few long paths. */
 enum {
     CHECKPOINTS = 50,
     MOST_STEPS = 250000,
     PAIRS = 2 * ECO_NORMALS_PER_COUNTER,
-    FEWEST_PATHS = ECO_LANES / 2
+    FEWEST_PATHS = ECO_LANES / 2,
+    FEWEST_MISHAPS = 3
 };
 
 /* Only what exceeds so many standard errors counts: chaotic paths part without any bias. */
@@ -18,6 +20,12 @@ static const double SIGNIFICANT = 4;
 
 /* A bias is relative to the state's size then, but not to less than this share of its largest so far. */
 static const double SIZE_FLOOR = 0.05;
+
+/* A step of noise must fall short of a population's size by so many standard deviations. */
+static const double SAFE_DEVIATIONS = 6;
+
+/* The share by which the time of a real event may move when the step is halved. */
+static const double SAME_TIME = 0.3;
 
 typedef struct {
     eco_sde sde;
@@ -99,6 +107,68 @@ static double state_bias(const pilot *coarse, const pilot *fine, int state, doub
     return difference > 0 ? 2 * difference / fmax(size, SIZE_FLOOR * *largest) : 0;
 }
 
+/* When a path first failed or left a range, in steps; or infinity. */
+static double first_mishap(const pilot *p, int lane)
+{
+    double first = INFINITY;
+    for (int k = 0; k < ECO_SDE_FAILURES + p->sde.shape.states; k++) {
+        const int kind = k < ECO_SDE_FAILURES ? k : eco_sde_excursion(k - ECO_SDE_FAILURES);
+        const int64_t step = p->block.events[kind * ECO_LANES + lane];
+        first = step == ECO_SDE_NEVER ? first : fmin(first, (double)step);
+    }
+    return first;
+}
+
+/* A real mishap comes at the same time with either step, or in chaos at least as often. One that the step
+ * causes goes away when that is halved; or if both are far too long, it comes after as many steps. */
+static void compare_mishaps(eco_ensemble_step_check *check, const pilot *coarse, const pilot *fine)
+{
+    const double steps = (double)coarse->block.lanes.step;
+    double counts[2] = {0}, exposures[2] = {0}, earliest = steps;
+    int repeated = 0;
+    for (int lane = 0; lane < ECO_LANES; lane++) {
+        const double at[2] = {first_mishap(coarse, lane), first_mishap(fine, lane) / 2};
+        for (int k = 0; k < 2; k++) {
+            counts[k] += at[k] < INFINITY;
+            exposures[k] += fmin(at[k], steps);
+        }
+        repeated += at[0] < INFINITY && fabs(at[1] - at[0]) <= SAME_TIME * at[0];
+        earliest = fmin(earliest, at[0]);
+    }
+    if (counts[0] < FEWEST_MISHAPS || 2 * repeated >= counts[0] ||
+        fabs(log(counts[1] * exposures[0] / (counts[0] * exposures[1]))) < SAME_TIME)
+        return;
+    check->bias = INFINITY;
+    check->time = earliest * coarse->sde.settings.h;
+}
+
+/* By the mean over the paths; a noise such as sqrt(x), which really reaches 0, has no finite volatility. */
+static void limit_step(eco_ensemble_step_check *check, const pilot *p, double *registers, double *sums)
+{
+    const eco_sde_scheme *scheme = p->sde.scheme;
+    const eco_model *model = scheme->model;
+    const eco_sde_lanes *lanes = &p->block.lanes;
+    memset(sums, 0, (size_t)model->state_count * sizeof *sums);
+    registers[eco_time_input(model)] = (double)lanes->step * lanes->h;
+    for (uint32_t left = lanes->watched; left; left &= left - 1) {
+        double *states = registers + eco_state_input(model, 0);
+        for (int i = 0; i < model->state_count; i++)
+            states[i] = lanes->variables[i * ECO_LANES + __builtin_ctz(left)];
+        for (int l = 0; l < model->lag_count; l++)
+            registers[eco_lag_input(model, l)] = states[model->lags[l].state];
+        eco_tape_run(&scheme->volatility, registers, NULL);
+        for (int i = 0; i < model->state_count; i++)
+            sums[i] += registers[scheme->volatility.outputs[i]] / ECO_LANES;
+    }
+    for (int i = 0; i < model->state_count; i++) {
+        const double longest = 1 / (SAFE_DEVIATIONS * SAFE_DEVIATIONS * sums[i]);
+        if (longest > 0 && longest < check->longest) {
+            check->longest = longest;
+            check->noisiest = i;
+        }
+    }
+}
+
 static eco_status compare(eco_ensemble_step_check *check, const eco_sde *sde, eco_pool *pool,
                           const eco_context *context, eco_error *error)
 {
@@ -115,8 +185,13 @@ static eco_status compare(eco_ensemble_step_check *check, const eco_sde *sde, ec
     fine.sde.stepper = sde->stepper;
     start_pilot(&coarse, pool);
     start_pilot(&fine, pool);
-    double *largest = ECO_NEW(pool, double, sde->shape.states);
+    const eco_tape *volatility = &sde->scheme->volatility;
+    double *largest = ECO_NEW(pool, double, sde->shape.states),
+           *sums = ECO_NEW(pool, double, sde->shape.states),
+           *registers = eco_tape_registers(volatility, pool);
     ECO_TRY(eco_pool_check(pool, error));
+    memcpy(registers, sde->scheme->inputs, (size_t)volatility->fixed_count * sizeof *registers);
+    eco_tape_setup(volatility, registers);
 
     for (int point = 0; point <= CHECKPOINTS; point++) {
         ECO_TRY(eco_check_stop(context, error));
@@ -125,17 +200,22 @@ static eco_status compare(eco_ensemble_step_check *check, const eco_sde *sde, ec
         check->until = (double)step * sde->settings.h;
         for (int i = 0; i < sde->shape.states; i++) {
             const double bias = state_bias(&coarse, &fine, i, &largest[i]);
-            if (bias > check->bias)
-                *check = (eco_ensemble_step_check){bias, i, check->until, check->until};
+            if (bias > check->bias) {
+                check->bias = bias;
+                check->state = i;
+                check->time = check->until;
+            }
         }
+        limit_step(check, &fine, registers, sums);
     }
+    compare_mishaps(check, &coarse, &fine);
     return ECO_OK;
 }
 
 eco_status eco_ensemble_check_step(eco_ensemble_step_check *check, const eco_sde *sde,
                                    const eco_context *context, eco_error *error)
 {
-    *check = (eco_ensemble_step_check){0};
+    *check = (eco_ensemble_step_check){.longest = INFINITY};
     eco_pool *pool = eco_pool_create();
     const uint64_t mode = eco_subnormals_flush();
     const eco_status status = compare(check, sde, pool, context, error);

@@ -129,11 +129,13 @@ static eco_status settle_step(eco_ensemble_plan *plan, eco_pool *pool, const eco
         ECO_TRY(settle_grid(plan, pool, asked.every, dt, error));
         eco_sde_accelerate(&plan->sde, (double)asked.paths);
         ECO_TRY(eco_ensemble_check_step(&plan->step_check, &plan->sde, context, error));
-        const double bias = plan->step_check.bias;
-        if (asked.dt > 0 || !(bias > AIMED_BIAS) || dt <= shortest || refinements == MAX_REFINEMENTS)
+        const double bias = plan->step_check.bias, tried = plan->options.dt;
+        const double wanted =
+            fmin(bias > AIMED_BIAS ? tried * 0.8 * AIMED_BIAS / bias : tried, plan->step_check.longest);
+        if (asked.dt > 0 || wanted >= tried || dt <= shortest || refinements == MAX_REFINEMENTS)
             break;
         eco_sde_release(&plan->sde);
-        dt = fmax(shortest, round_down(plan->options.dt * fmax(0.1, 0.8 * AIMED_BIAS / bias)));
+        dt = fmax(shortest, round_down(fmax(0.1 * tried, wanted)));
     }
     if (asked.dt > 0 && plan->options.dt != asked.dt)
         eco_warn(context, "the step is shortened from %g to %.6g, so that rows fall on steps", asked.dt,
@@ -179,7 +181,8 @@ eco_status eco_ensemble_make_plan(eco_ensemble_plan *plan, eco_pool *pool, const
         ECO_TRY(eco_ensemble_find_anchor(model, anchor, context, error));
         plan->equilibrium = anchor;
     }
-    ECO_TRY(eco_sde_scheme_build(&plan->scheme, pool, model, anchor, options->method == ECO_MILSTEIN, error));
+    ECO_TRY(eco_sde_scheme_build(&plan->scheme, pool, model, anchor, options->method == ECO_MILSTEIN,
+                                 options->absorb, error));
     ECO_TRY(settle_levels(plan, levels, context, error));
     ECO_TRY(settle_step(plan, pool, context, error));
     return settle_groups(plan, error);

@@ -42,7 +42,7 @@ static endings solve(const char *text, bool milstein, int steps)
     eco_sde sde;
     const eco_sde_settings settings = {
         .h = 1.0 / steps, .steps = steps, .last_h = 1.0 / steps, .levels = no_levels};
-    check_ok(eco_sde_scheme_build(&scheme, pool, model, NULL, milstein, &error), error);
+    check_ok(eco_sde_scheme_build(&scheme, pool, model, NULL, milstein, false, &error), error);
     check_ok(eco_sde_prepare(&sde, pool, &scheme, &settings, &error), error);
     eco_sde_block block = eco_sde_block_create(&sde, pool);
     eco_sde_worker worker = eco_sde_worker_create(&sde, pool);

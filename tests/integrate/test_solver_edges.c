@@ -150,6 +150,27 @@ TEST(failures_say_what_and_when)
                  "a switch is thrown back and forth");
 }
 
+/* Where x = y, both fall at the rate 1/2, though x*y underflows at t = 710. */
+TEST(quotients_survive_the_underflow_of_their_terms)
+{
+    static const char *const losses[] = {"x*y/(x + y)", "x^2*y/(x^2 + y^2)", "sqrt(x*y)/2",
+                                         "(x(t - 0)*y)^0.5/2"};
+    eco_pool *pool = eco_pool_create();
+    for (int k = 0; k < ECO_COUNT(losses); k++) {
+        const char *text =
+            eco_pool_format(pool, "x' = -f\ny' = -f*y/x\nf = %s\nx(0) = 1, y(0) = 1", losses[k]);
+        check_close(final(text, 1200), exp(-600), 1e-6);
+    }
+    eco_pool_free(pool);
+    check(final("x' = -x*y/(x + y) - x\ny' = x*y/(x + y) - 2*y\nx(0) = 1, y(0) = 1", 1e4) == 0);
+    check_close(final("x' = -x*log(x)\ny' = 1 + x/(x + y)*y\nx(0) = 0, y(0) = 0", 2), 2, 1e-9);
+
+    bench b; /* this has no limit */
+    bench_open(&b, test_model("x' = x/(x + y)\ny' = x\nx(0) = 0, y(0) = 0"), (eco_run){0});
+    check(bench_reach(&b, 1) == ECO_FAILED && eco_solver_tally(b.solver)->ending == ECO_UNDEFINED);
+    bench_close(&b);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(short_pulses_are_not_missed),
@@ -164,6 +185,7 @@ int main(void)
                                        cmocka_unit_test(changes_too_fast_for_t_do_not_end_a_run),
                                        cmocka_unit_test(cancellation_does_not_stall_a_run),
                                        cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
-                                       cmocka_unit_test(failures_say_what_and_when)};
+                                       cmocka_unit_test(failures_say_what_and_when),
+                                       cmocka_unit_test(quotients_survive_the_underflow_of_their_terms)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

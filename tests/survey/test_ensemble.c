@@ -307,6 +307,37 @@ TEST(a_request_to_stop_gives_no_result)
     check(!last);
 }
 
+/* The stationary law of the logistic equation with noise s x is a gamma law of mean 1 - s²/2. */
+TEST(a_chosen_step_does_not_overshoot_zero)
+{
+    const char *text = "x' = x*(1 - x) \n noise x = x \n x(0) = 0.5";
+    const eco_ensemble *e = run(text, settings(4000, 100, 0));
+    check(e->columns[0].excursion.paths == 0 && !*warnings);
+    check_near(e->columns[0].mean[1], 0.5, 0.035);
+    run(text, settings(10, 1, 0.05));
+    check_contains(warnings, "too long for the noise on x");
+
+    /* At first both the step and its half are unstable. */
+    e = run("x' = 2000*(1 - x^3) \n noise x = 0.01*x \n x(0) = 2", settings(40, 20, 0));
+    check(e->blow_up.paths == 0);
+    check_near(e->columns[0].mean[1], 1, 1e-3);
+    check(run("x' = x^2 \n noise x = 0.01*x \n x(0) = 1", settings(40, 2, 0.001))->step_check.bias <
+          INFINITY);
+}
+
+TEST(an_absorbed_population_stays_at_zero)
+{
+    eco_ensemble_options options = settings(4000, 10, 0.005);
+    options.absorb = true;
+    const eco_ensemble *e = run("x' = 0 \n noise x = 1 \n x(0) = 1", options);
+    check_near(e->columns[0].mean[1], 1, 0.15); /* a stopped martingale; reflected, it would be 2.6 */
+    check(e->columns[0].quantiles[2][1] == 0);
+    options.paths = 40;
+    e = run("x' = -2*x - x*y/(x + y) \n y' = x*y/(x + y) - 3*y \n noise x = 0.1*x \n x(0) = 1, y(0) = 1",
+            options);
+    check(e->undefined.paths == 0 && e->columns[0].mean[1] == 0 && e->columns[1].mean[1] == 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -324,6 +355,8 @@ int main(void)
         cmocka_unit_test(a_path_depends_on_its_number_and_the_seed_alone),
         cmocka_unit_test(steady_means_the_fullest_equilibrium_and_then_the_stable_one),
         cmocka_unit_test(bad_input_is_refused_with_its_cause),
-        cmocka_unit_test(a_request_to_stop_gives_no_result)};
+        cmocka_unit_test(a_request_to_stop_gives_no_result),
+        cmocka_unit_test(a_chosen_step_does_not_overshoot_zero),
+        cmocka_unit_test(an_absorbed_population_stays_at_zero)};
     return cmocka_run_group_tests(tests, NULL, forget);
 }

@@ -236,6 +236,24 @@ TEST(a_cycle_that_dips_below_the_absolute_tolerance_is_not_chaos)
     release(s);
 }
 
+TEST(extinction_is_judged_where_the_equations_are_singular)
+{
+    swept s = sweep_of(test_model("x' = -x*log(x) - k*x\nk = 1\nx(0) = 0.5"), grid("k", 200, 200, 1));
+    check_close(s.rows[0].max[0], exp(-200), 1e-6);
+    release(s);
+
+    /* The prey is gone in finite time, which is no underflow. */
+    s = sweep_of(test_model("x' = x*(1 - x) - sqrt(x)*y\ny' = 0.8*sqrt(x)*y - 0.2*y\nx(0) = 0.5, y(0) = 0.9"),
+                 grid(NULL, 0, 0, 0));
+    check(kind(s, 0) == ECO_ATTRACTOR_EQUILIBRIUM && !s.rows[0].outcome.survives[0]);
+    release(s);
+
+    s = sweep_of(test_model("x' = -x*y/(x + y)\ny' = -x*y/(x + y)\nx(0) = 1, y(0) = 1"),
+                 timed(grid(NULL, 0, 0, 0), 1000, 1200));
+    check_close(s.rows[0].min[0], exp(-600), 1e-6);
+    release(s);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -255,6 +273,7 @@ int main(void)
         cmocka_unit_test(forcing_and_switches_are_classified),
         cmocka_unit_test(a_stiff_relaxation_cycle_has_its_period),
         cmocka_unit_test(a_cycle_that_dips_below_the_absolute_tolerance_is_not_chaos),
+        cmocka_unit_test(extinction_is_judged_where_the_equations_are_singular),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -49,7 +49,7 @@ static double decline(const eco_course *c)
 static eco_fate fate_of(const eco_trial *trial, int state, const eco_course *c)
 {
     const double steady = 0.8; /* a power law, or a fall towards a positive level, slows by more */
-    if (trial->greatest[state] == 0)
+    if (trial->greatest[state] == 0 || (trial->arrived[state] && c->size[3] == 0))
         return ECO_NEVER;
     if (trial->is_signed[state] && c->size[3] > 0)
         return ECO_LIVING;
@@ -58,6 +58,29 @@ static eco_fate fate_of(const eco_trial *trial, int state, const eco_course *c)
     const bool falls = c->size[1] < c->size[0] && c->size[2] < c->size[1] && decline(c) > DYING_DECLINE;
     return falls && log(c->size[2] / c->size[3]) > steady * log(c->size[0] / c->size[1]) ? ECO_DYING
                                                                                          : ECO_LIVING;
+}
+
+/* Where the equations are singular at 0, as x ln x is, a fall that looks steady may still level off. It does
+ * not if its rate is the same far deeper. */
+static bool revive_the_slowing(eco_judge *judge, const double *state)
+{
+    const double deeper = 1e-20, same = 0.01;
+    memcpy(judge->point, state, judge->n * sizeof(double));
+    if (!eco_linearise(judge->linear, judge->point))
+        return false;
+    for (int i = 0; i < judge->n; i++) {
+        judge->work[i] = judge->linear->rates[i] / state[i];
+        judge->point[i] = judge->courses[i].fate == ECO_DYING ? deeper * state[i] : state[i];
+    }
+    bool revived = false;
+    const bool defined = eco_linearise(judge->linear, judge->point);
+    for (int i = 0; i < judge->n && defined; i++)
+        if (judge->courses[i].fate == ECO_DYING &&
+            judge->linear->rates[i] / judge->point[i] - judge->work[i] > same * fabs(judge->work[i])) {
+            judge->courses[i].fate = ECO_LIVING;
+            revived = true;
+        }
+    return revived;
 }
 
 /* A species cannot die out while the living ones feed it, and then neither can those that it feeds. */
@@ -71,8 +94,12 @@ static void revive_the_fed(eco_judge *judge, const double *state)
             any |= c->fate == ECO_DYING || c->fate == ECO_GONE;
         }
         revived = false;
-        if (!any || judge->plan->forced || !eco_linearise(judge->linear, judge->point))
+        if (!any || judge->plan->forced)
             return;
+        if (!eco_linearise(judge->linear, judge->point)) {
+            revived = revive_the_slowing(judge, state);
+            continue;
+        }
         for (int i = 0; i < judge->n; i++)
             if (judge->courses[i].fate != ECO_LIVING && judge->courses[i].size[3] > 0 &&
                 judge->linear->rates[i] != 0) {

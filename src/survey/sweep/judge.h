@@ -14,7 +14,7 @@ typedef enum {
     ECO_LIVING,
     ECO_DYING, /* it falls at a steady exponential rate towards a face that nothing leaves */
     ECO_GONE,  /* zero, or below the absolute tolerance */
-    ECO_NEVER  /* zero from the start */
+    ECO_NEVER  /* exactly zero, from the start or after a finite time */
 } eco_fate;
 
 /* One state in the round. */

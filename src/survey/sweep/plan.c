@@ -1,6 +1,7 @@
 #include "survey/sweep/plan.h"
 
 #include "base/linear.h"
+#include "integrate/divisors.h"
 #include "integrate/solver.h"
 
 #include <math.h>
@@ -249,6 +250,7 @@ eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model
     ECO_TRY(check_delays(plan, pool, error));
     ECO_TRY(build_setup(plan, pool, error));
     ECO_TRY(check_tangent(plan, error));
+    ECO_TRY(eco_divisors_build(&plan->divisors, pool, model, error));
     for (int tangent = 0; tangent <= plan->classify; tangent++)
         ECO_TRY(
             eco_lane_program_build(&plan->programs[tangent], pool, model, plan->vanishes, tangent, error));

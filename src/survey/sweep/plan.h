@@ -20,6 +20,7 @@ typedef struct {
     /* From the parameters and t: the starts, the histories, the delays, then the periods of the forcing. */
     eco_tape setup;
     int forcing_count;
+    eco_tape divisors;
     bool *vanishes;               /* by delay: zero all over the grid */
     eco_lane_program programs[2]; /* without and with a tangent */
 } eco_plan;

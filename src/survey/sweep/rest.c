@@ -219,9 +219,8 @@ static bool creeps(const eco_judge *judge)
 
 static eco_verdict found_equilibrium(const eco_lead *lead, bool firm)
 {
-    eco_verdict verdict =
-        eco_verdict_of(ECO_ATTRACTOR_EQUILIBRIUM, firm,
-                       lead->invadable ? "a species that is absent from the start could invade" : "");
+    eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_EQUILIBRIUM, firm,
+                                         lead->invadable ? "a species that is absent could invade" : "");
     verdict.exponent = !lead->known ? NAN : lead->side == 0 ? 0 : creal(lead->value);
     return verdict;
 }

@@ -42,6 +42,7 @@ eco_trial *eco_trial_create(eco_pool *pool, const eco_plan *plan)
         .peaks = plan->peaks ? ECO_NEW(pool, eco_peaks, n) : NULL,
         .greatest = ECO_NEW(pool, double, n),
         .is_signed = ECO_NEW(pool, bool, n),
+        .arrived = ECO_NEW(pool, bool, n),
         .deepest = ECO_NEW(pool, double, n)};
     return eco_pool_failed(pool) ? NULL : ECO_COPY(pool, eco_trial, &trial, 1);
 }
@@ -249,6 +250,9 @@ eco_order eco_trial_arrive(eco_trial *trial, eco_judge *judge, const eco_sightin
 {
     const int n = trial->plan->model->state_count, window = trial->window;
     note_extent(trial, seen->lo, seen->hi);
+    for (int i = 0; i < n; i++)
+        trial->arrived[i] = seen->state[i] == 0 && seen->underflow_at && isnan(seen->underflow_at[i]) &&
+                            trial->plan->options.atol == 0;
     if (!eco_trial_goes_on(trial, trial->stop, seen->state, seen->steps))
         return ECO_FINISHED;
     if (window >= 0) {

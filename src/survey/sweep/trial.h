@@ -51,6 +51,7 @@ typedef struct {
     /* By state, over the whole run so far. */
     double *greatest;
     bool *is_signed; /* its range or its course includes negative values */
+    bool *arrived;   /* it is at 0, which it reached in finite time */
     double *deepest; /* the lowest value in the last round */
     int deepening;   /* rounds in a row in which several populations sank far lower than before */
 
@@ -76,6 +77,7 @@ typedef struct {
     const double *state, *lo, *hi;
     double log_reach; /* of the tangent's size, if there is one */
     int64_t steps;
+    const double *underflow_at; /* as in eco_tally; NULL if any zero may be an underflow */
 } eco_sighting;
 
 typedef enum { ECO_GO_ON, ECO_ADD_TANGENT, ECO_FINISHED } eco_order;

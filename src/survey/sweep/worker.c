@@ -1,6 +1,7 @@
 #include "survey/sweep/worker.h"
 
 #include "base/linear.h"
+#include "integrate/divisors.h"
 
 enum {
     STEPS_PER_LOOK = 256, /* about; for counting work only */
@@ -29,6 +30,7 @@ eco_worker *eco_worker_create(eco_crew *crew, const eco_plan *plan, int index)
                                .plan = plan,
                                .index = index,
                                .judge = eco_judge_create(pool, plan),
+                               .divisor_registers = eco_tape_registers(&plan->divisors, pool),
                                .state = scratch,
                                .lo = scratch + n,
                                .hi = scratch + 2 * n,
@@ -189,14 +191,17 @@ static void pass_reports(eco_worker *worker, const eco_batch *batch)
     }
 }
 
-/* Whether the lane has stalled, or faces a long run in steps that accuracy does not call for. */
+/* Whether the lane has stalled, is about to underflow, or faces a long run in steps that accuracy does not
+ * call for. */
 static bool labours(eco_worker *worker, const eco_batch *batch, int lane, eco_seat *seat)
 {
     const eco_trial *trial = seat->trial;
     const double t = *eco_batch_cell(batch, ECO_ROW_TIME, lane),
                  wanted = *eco_batch_cell(batch, ECO_ROW_STEP, lane);
     const double step = fmin(wanted, *eco_batch_cell(batch, ECO_ROW_LONGEST, lane));
-    if (!(step > SHORTEST_STEP * t + 1e-200))
+    if (!(step > SHORTEST_STEP * t + 1e-200) ||
+        eco_divisors_vanish(&worker->plan->divisors, worker->plan->model, trial->registers, t, worker->state,
+                            worker->divisor_registers))
         return true;
     const double steps =
         (double)(eco_batch_attempts(batch, lane) - trial->free_steps) + (trial->to - t) / step;
@@ -221,7 +226,7 @@ static prospect attend(eco_worker *worker, eco_batch *batch, int lane)
         return NEEDS_SOLVER;
     if (!(batch->set.due >> lane & 1))
         return STAYS;
-    eco_sighting seen = {worker->state, worker->lo, worker->hi, 0, eco_batch_attempts(batch, lane)};
+    eco_sighting seen = {worker->state, worker->lo, worker->hi, 0, eco_batch_attempts(batch, lane), NULL};
     eco_batch_read(batch, lane, batch->at.state, batch->program->shape.states, worker->state);
     if (eco_batch_refuel(batch, lane)) {
         worker->steps[trial->tangent] += STEPS_PER_LOOK;

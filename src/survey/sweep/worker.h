@@ -28,6 +28,7 @@ typedef struct {
     int vacant_count;
     eco_trail trail;
     double *state, *lo, *hi, *tangent; /* scratch, by state */
+    double *divisor_registers;
     bool stopped;
 } eco_worker;
 
