@@ -126,6 +126,27 @@ TEST(degenerate_equilibria_are_listed_and_left_open)
     }
 }
 
+TEST(rounding_round_a_multiple_root_is_no_continuum)
+{
+    const known cases[] = {
+        {"x' = tanh(y(t - 1)) - x\ny' = tanh(x) - y\n" REAL_XY, 1, {0, 0}},
+        {"x' = 1 - cos(x)\nrange x = -1 .. 1", 1, {0}},
+        {"x' = log(1 + x) - x", 1, {0}},
+        {"x' = x*u - y*(1 - x)\ny' = y*u + x*(1 - x)\nu = 1 - x^2 - y^2\n" REAL_XY, 2, {1, 0}}};
+    for (const known *c = cases; c < cases + ECO_COUNT(cases); c++) {
+        eco_model *model = test_model(c->text);
+        eco_equilibria *found;
+        eco_error error;
+        check_ok(eco_equilibria_find(&found, model, &(eco_equilibria_options){.effort = 0.05}, NULL, &error),
+                 error);
+        check(found->count == c->count && found->continuum_count == 0);
+        for (int i = 0; i < model->state_count; i++)
+            check_near(found->equilibria[c->count - 1].state[i], c->last[i], 1e-9);
+        eco_equilibria_free(found);
+        eco_model_free(model);
+    }
+}
+
 TEST(a_jump_across_zero_is_no_equilibrium)
 {
     const char *const texts[] = {"x' = 1 - 0.1*x - 2*heav(x - 1)", "x' = floor(x) - 2.5"};
@@ -255,6 +276,7 @@ int main(void)
                                        cmocka_unit_test(undefined_points_count_only_by_their_limit),
                                        cmocka_unit_test(close_equilibria_are_told_apart),
                                        cmocka_unit_test(degenerate_equilibria_are_listed_and_left_open),
+                                       cmocka_unit_test(rounding_round_a_multiple_root_is_no_continuum),
                                        cmocka_unit_test(a_jump_across_zero_is_no_equilibrium),
                                        cmocka_unit_test(a_corner_has_no_linear_stability),
                                        cmocka_unit_test(continua_are_reported_at_the_conserved_total),

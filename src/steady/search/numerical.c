@@ -13,6 +13,9 @@ enum { MOST_STEPS = 90, MOST_FLOW_STEPS = 400 };
  * stride along a continuum; of a step that ends the iteration; of a coordinate that has become zero. */
 static const double STEP_RANK = 1e-14, NULL_RANK = 1e-7, STRIDE = 0.05, ARRIVED = 1e-9, NEGLIGIBLE = 1e-7;
 
+/* Below this part of the largest coordinate, or of 1, a coordinate of a degenerate root may be rounding. */
+static const double SMALL = 1e-3;
+
 /* A population falls to no less than this part of itself in one step. */
 static const double LEAST_PART = 0.1;
 
@@ -166,6 +169,33 @@ static bool converge(prober *p, double *x)
     return length < sqrt(ARRIVED) && is_root(p, x);
 }
 
+/* Whether the point is still a root with its coordinates below `small` multiplied by `factor`. */
+static bool is_root_rescaled(prober *p, double small, double factor)
+{
+    for (int i = 0; i < p->n; i++)
+        p->trial[i] = fabs(p->point[i]) < small ? 0 + factor * p->point[i] : p->point[i];
+    return is_root(p, p->trial);
+}
+
+/* Round a multiple root with coordinates of zero, as that of tanh x = x, rounding makes a short segment of
+ * roots. A true one would go on. So the point is moved to zero, which fails if that is on another face. */
+static bool drop_rounding(prober *p)
+{
+    const double small = SMALL * fmax(1, eco_norm_max(p->n, p->point));
+    double largest = 0;
+    bool populations = false;
+    for (int i = 0; i < p->n; i++)
+        if (p->point[i] != 0 && fabs(p->point[i]) < small) {
+            largest = fmax(largest, fabs(p->point[i]));
+            populations = populations || eco_is_population(model_of(p), i);
+        }
+    if (largest == 0 || is_root_rescaled(p, small, STRIDE / SMALL * small / largest) ||
+        !is_root_rescaled(p, small, 0.5) || !is_root_rescaled(p, small, 0))
+        return true;
+    memcpy(p->point, p->trial, (size_t)p->n * sizeof(double));
+    return !populations;
+}
+
 /* The number of null directions along which there are further roots, a good stride away. */
 static int continuum_dimension(prober *p)
 {
@@ -265,7 +295,7 @@ bool eco_try_root(eco_search *search, eco_equations *face, const double *guess)
 
 static bool probe(prober *p)
 {
-    if (!converge(p, p->point) || eco_try_root(p->search, p->face, p->point))
+    if (!converge(p, p->point) || eco_try_root(p->search, p->face, p->point) || !drop_rounding(p))
         return false;
     const int dimension = continuum_dimension(p);
     if (dimension == 0) {
