@@ -17,3 +17,8 @@ foreach(source ${test_sources})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
     "XDG_CACHE_HOME=${CMAKE_BINARY_DIR}/cache;LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp")
 endforeach()
+
+# Arb is the independent reference for the interval arithmetic.
+find_library(ARB NAMES flint-arb arb flint REQUIRED)
+find_library(FLINT flint REQUIRED)
+target_link_libraries(test_interval PRIVATE ${ARB} ${FLINT})
