@@ -16,7 +16,7 @@ typedef struct {
     const eco_curves_line *at; /* where to sample every curve exactly */
     int at_count;
     double effort;   /* multiplies the budgets of work; below 1, curves are also sought on fewer lines */
-    bool all_curves; /* also describe the Hopf curves whose oscillation leaves the ranges */
+    bool all_curves; /* follow and describe all Hopf curves whose oscillation leaves the ranges, too */
 } eco_curves_options;
 
 /* A place on a curve. The last three members hold from here to the curve's next place. */
@@ -32,6 +32,7 @@ typedef struct {
 typedef enum {
     ECO_CURVE_BOX,
     ECO_CURVE_BOGDANOV_TAKENS, /* the frequency falls to zero */
+    ECO_CURVE_DOUBLE_ZERO,     /* likewise, but at a point that is more degenerate */
     ECO_CURVE_FACE,            /* a population vanishes: it meets an equilibrium of a smaller face */
     ECO_CURVE_RANGE,           /* the equilibrium leaves the ranges of the states */
     ECO_CURVE_UNBOUNDED,       /* a state grows without bound */

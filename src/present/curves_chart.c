@@ -1,9 +1,14 @@
 #include "present/curves_chart.h"
 
+#include "branch/curves/locus.h"
+
 #include <math.h>
 #include <string.h>
 
 enum { MOST_LABELS = 14, MOST_COLOURS = 10, MOST_NAMES = 4 };
+
+/* In parts of the chart. */
+static const double SAME_PLACE = 1e-8, SHORTEST_SEEN = 1e-3;
 
 typedef enum {
     SUPERCRITICAL,
@@ -55,9 +60,28 @@ bool eco_curve_is_shown(const eco_curves *result, const eco_curve *curve)
     return !curve->leaves_range || result->all_curves || eco_curve_is_border(curve);
 }
 
-bool eco_curve_point_is_shown(const eco_curves *result, const eco_curve_point *point)
+static bool is_meaningful(const eco_curves *result, const eco_curve_point *point)
 {
     return !point->leaves_range || result->all_curves || point->other_unstable == 0;
+}
+
+static double chart_gap(const eco_curves *result, int k, const double *a, const double *b)
+{
+    return fabs(eco_chart_part(result, k, a[k]) - eco_chart_part(result, k, b[k]));
+}
+
+/* Symmetric equilibria have their points in one place; the first stands for all. */
+bool eco_curve_point_is_shown(const eco_curves *result, const eco_curve_point *point)
+{
+    for (ptrdiff_t i = point - result->points - 1; i >= 0; i--) {
+        const eco_curve_point *other = &result->points[i];
+        if (other->kind != point->kind || chart_gap(result, 0, other->values, point->values) > SAME_PLACE)
+            break;
+        if (chart_gap(result, 1, other->values, point->values) <= SAME_PLACE && is_meaningful(result, other) &&
+            (other->other_unstable == 0 || point->other_unstable != 0))
+            return false;
+    }
+    return is_meaningful(result, point);
 }
 
 bool eco_curve_is_invasion(const eco_curves *result, const eco_curve *curve)
@@ -88,7 +112,7 @@ const char *eco_curve_point_title(eco_curve_point_kind kind)
 const char *eco_region_title(eco_pool *pool, const eco_chart_region *region)
 {
     if (region->stable_count == 0)
-        return region->decided ? "no equilibrium" : "undecided";
+        return region->decided ? "none" : "undecided";
     eco_text text = {.pool = pool};
     for (int first = 0, last = 0; first < region->stable_count; first = last) {
         const char *name = region->stable[first];
@@ -145,17 +169,23 @@ static bool plot_arcs(eco_panel *panel, const eco_curves *result, const eco_curv
     for (int first = 0, last = 0; first < curve->place_count - 1; first = last) {
         const arc_style style = style_of(result, curve, &places[first]);
         const bool border = places[first].other_unstable == 0;
-        while (last < curve->place_count - 1 && style_of(result, curve, &places[last]) == style &&
-               (places[last].other_unstable == 0) == border)
-            last++;
+        double length = 0;
+        for (; last < curve->place_count - 1 && style_of(result, curve, &places[last]) == style &&
+               (places[last].other_unstable == 0) == border; last++)
+            length += hypot(chart_gap(result, 0, places[last].values, places[last + 1].values),
+                            chart_gap(result, 1, places[last].values, places[last + 1].values));
         if (border != borders)
             continue;
         eco_pen pen = arc_pen(style, border);
         pen.label = NULL;
-        const double *values = places[first].values;
-        eco_plot_line(panel, (eco_points){last - first + 1, values, values + 1, NULL, stride, stride, 0},
-                      pen);
-        used[style] = any = true;
+        /* Arcs that coincide are drawn the same way round, or their dashes would fill each other's gaps. */
+        const int k = chart_gap(result, 0, places[first].values, places[last].values) < SHORTEST_SEEN;
+        const bool backwards = places[last].values[k] < places[first].values[k];
+        const double *values = places[backwards ? last : first].values;
+        const int step = backwards ? -stride : stride;
+        eco_plot_line(panel, (eco_points){last - first + 1, values, values + 1, NULL, step, step, 0}, pen);
+        if (length > SHORTEST_SEEN)
+            used[style] = any = true;
     }
     return any;
 }

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static const char *const END_NAMES[] = {"box",       "bogdanov-takens", "face",    "range",
+static const char *const END_NAMES[] = {"box",       "bogdanov-takens", "double-zero", "face",    "range",
                                         "unbounded", "closed",          "stalled", "budget"};
 static const char *const CRITICALITY_NAMES[] = {"undecided", "supercritical", "subcritical"};
 

@@ -85,7 +85,7 @@ static void explain_points(const writer *w, const bool *occurs)
         "an oscillation sets in just as equilibria fold or cross.",
         "two folds meet. Between them there are three equilibria, and so there may be hysteresis.",
         "two folds or crossings of one equilibrium coincide, as when two populations begin to invade.",
-        "a crossing of equilibria turns from forward to backward, and a curve of folds is born."};
+        "a crossing of equilibria turns from forward to backward, and as a rule a curve of folds is born."};
     for (int kind = 0; kind < ECO_COUNT(meanings); kind++)
         if (occurs[kind])
             eco_doc_item(w->doc, "At a **%s** point, %s", eco_curve_point_title(kind), meanings[kind]);
@@ -144,7 +144,7 @@ static const char *kind_of(const writer *w, const eco_curve *curve)
 static const char *end_of(const writer *w, const eco_curve *curve, int end)
 {
     static const char *const reasons[] = {
-        "edge",      "Bogdanov–Takens", "smaller face",    "leaves the ranges",
+        "edge",      "Bogdanov–Takens", "double zero", "smaller face",    "leaves the ranges",
         "unbounded", "closed loop",     "could not go on", "budget spent"};
     const double *values = curve->places[end ? curve->place_count - 1 : 0].values;
     return eco_phrase(w->pool, "(%s, %s) %s", value_of(w, 0, values[0], 4), value_of(w, 1, values[1], 4),
@@ -235,12 +235,10 @@ eco_status eco_curves_describe(eco_document *doc, const eco_curves *result, eco_
         tabulate_curves(&w, false, false);
         eco_doc_end_details(doc);
     }
-    const int hidden = result->curve_count - major - minor;
-    if (hidden > 0)
+    if (result->curve_count > major + minor)
         eco_doc_note(doc,
                      "Hopf curves that oscillate out of the ranges mean nothing biologically, and are left "
-                     "out (%d here); `curves --all` shows them.",
-                     hidden);
+                     "out; `curves --all` shows them.");
     eco_doc_note(
         doc,
         "Curves were sought on %d lines of constant $%s$ and %d of constant $%s$, and where they meet. A "

@@ -6,6 +6,13 @@
 #include "branch/curves/locus.h"
 #include "steady/spectrum.h"
 
+/* Where a range ends at zero, terms of the model vanish and it tends to be degenerate. What lies within this
+ * part of the box from such an edge is left out. */
+#define ECO_ZERO_EDGE 1e-8
+
+/* A state this many times larger than any on the lines is on its way to infinity. */
+#define ECO_OVERGROWN 1e3
+
 /* A point that a curve should pass through. */
 typedef struct {
     double *x;
@@ -14,6 +21,8 @@ typedef struct {
     int level;  /* the state that a level curve holds; or −1 */
     bool surely_fold;
     bool optional; /* a guess, or from a line that may be degenerate: a failure to start is no news */
+    int other_unstable; /* roots, as far as that is known */
+    bool leaves_range;  /* its oscillation does */
     int rank;      /* the lowest goes first */
 } eco_curve_seed;
 
@@ -46,6 +55,7 @@ typedef struct {
     eco_root_finder *finder;
     double *largest; /* size of each state on the lines */
     double budget;   /* of locus.work */
+    double hidden_work; /* the part of it that went into curves that are not shown */
     eco_curve_seed *seeds;
     eco_trace *traces;
     int seed_count, seeds_used, trace_count;
@@ -74,7 +84,7 @@ eco_status eco_charting_grow(eco_charting *c);
 /* Follows the locus both ways from where its path stands, and records its points and samples. */
 eco_status eco_charting_follow(eco_charting *c, eco_trace *trace);
 
-/* Adds a point at `x` of the curve that is being followed, unless it is known. */
+/* Adds a point at `x` of the curve that is being followed, unless it is known or an artefact. */
 eco_status eco_charting_add_point(eco_charting *c, eco_curve_point point, const double *x);
 
 /* Shades the regions. Where the stability changes with no curve, it seeks one. */

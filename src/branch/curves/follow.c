@@ -8,8 +8,9 @@ static const double MOST_STEPS = 3000; /* in one direction, at an effort of 1 */
 /* At a boundary another curve may cross. So it is approached by this part of what is left at a time, and
  * reached along the tangent from within LANDING; or from within ROUGH_LANDING if the path stalls. */
 static const double APPROACH = 0.85, LANDING = 1e-6, ROUGH_LANDING = 1e-3;
-/* A state this many times larger than any on the lines is on its way to infinity. */
-static const double UNBOUNDED = 1e6;
+static const double UNBOUNDED = ECO_OVERGROWN * ECO_OVERGROWN;
+/* The step to a frequency of zero is at most this long, since a border that suits a pair may fail there. */
+static const double TAKENS_STEP = 1e-3;
 /* A step this short that cannot be cleared of junctions is taken as it is. */
 static const double SHORTEST_CLEARED = 1e-6;
 /* The parts of a step that are kept between the normal form and its poles. */
@@ -83,9 +84,13 @@ static bool at_takens(const eco_walk *walk)
     return walk->path->end == ECO_PATH_BOUND && walk->path->bound == walk->locus->n + 2;
 }
 
-static eco_status record_takens(eco_walk *walk)
+/* At a Bogdanov-Takens point ω goes as the root of the distance, so the tangent is its axis. */
+static eco_status record_takens(eco_walk *walk, eco_curve_end *end)
 {
-    const eco_curve_point point = {.kind = ECO_POINT_BOGDANOV_TAKENS,
+    const int last = walk->locus->n + 2;
+    const bool chained = walk->path->weights[last] * pow(walk->path->to.tangent[last], 2) > 1 - 1e-4;
+    *end = chained ? ECO_CURVE_BOGDANOV_TAKENS : ECO_CURVE_DOUBLE_ZERO;
+    const eco_curve_point point = {.kind = chained ? ECO_POINT_BOGDANOV_TAKENS : ECO_POINT_DOUBLE_ZERO,
                                    .omegas = {NAN, NAN},
                                    .other_unstable = walk->other_unstable,
                                    .leaves_range = walk->trace->leaves_range};
@@ -109,10 +114,8 @@ static bool beside_edge(const eco_walk *walk)
 static eco_status explain_end(eco_walk *walk, eco_curve_end *end)
 {
     const eco_path_end reason = walk->path->end;
-    if (at_takens(walk)) {
-        *end = ECO_CURVE_BOGDANOV_TAKENS;
-        return record_takens(walk);
-    }
+    if (at_takens(walk) && !beside_edge(walk))
+        return record_takens(walk, end);
     if (reason == ECO_PATH_BOUND || (reason == ECO_PATH_STALLED && beside_edge(walk)))
         *end = ECO_CURVE_BOX;
     else if (reason != ECO_PATH_STALLED)
@@ -120,7 +123,7 @@ static eco_status explain_end(eco_walk *walk, eco_curve_end *end)
     else if (plain_room(walk) < ROUGH_LANDING)
         return land(walk, end);
     else
-        *end = overgrowth(walk) > sqrt(UNBOUNDED) ? ECO_CURVE_UNBOUNDED : ECO_CURVE_STALLED;
+        *end = overgrowth(walk) > ECO_OVERGROWN ? ECO_CURVE_UNBOUNDED : ECO_CURVE_STALLED;
     return ECO_OK;
 }
 
@@ -237,6 +240,10 @@ static eco_status walk_on(eco_walk *walk, eco_curve_end *end)
             break;
         if (!eco_locus_within_ranges(walk->locus, path->to.x) || is_unfolded(walk)) {
             eco_path_retreat(path, 0.3);
+            continue;
+        }
+        if (at_takens(walk) && path->taken > TAKENS_STEP) {
+            eco_path_retreat(path, 0.9);
             continue;
         }
         if (joins_loose_end(walk))

@@ -12,6 +12,33 @@ static const double MOST_CURVES = 300; /* at an effort of 1 */
 static const double SAME_PLACE = 1e-7, SAME_POINT = 1e-6;
 /* Two curves through one point are the same if the cosine between them is above this. */
 static const double PARALLEL = 0.995;
+/* The part of the budget for curves that are not shown. A long delay makes hundreds of them. */
+static const double HIDDEN_SHARE = 0.02;
+
+static bool is_hidden(const eco_curve_seed *seed)
+{
+    return seed->leaves_range && seed->other_unstable > 0;
+}
+
+/* Should the budget run out, the curves that can border a stable region have been traced. */
+static int urgency_class(const eco_curve_seed *seed, double omega)
+{
+    return is_hidden(seed) ? 2 : omega > 0 && seed->other_unstable > 2;
+}
+
+/* A state of either sign that is zero but for rounding is set to zero, in case it stays there. Returns how
+ * many states then move. */
+static int settle(eco_charting *c, double *x, bool *moves)
+{
+    int present = 0;
+    for (int i = 0; i < c->locus.n; i++)
+        if (c->result->model->states[i].lo < 0 && fabs(x[i]) < SAME_PLACE * c->locus.typical[i])
+            x[i] = 0;
+    eco_locus_face(&c->locus, x, moves);
+    for (int i = 0; i < c->locus.n; i++)
+        present += moves[i];
+    return present;
+}
 
 eco_status eco_charting_add_seed(eco_charting *c, eco_curve_seed seed)
 {
@@ -21,14 +48,9 @@ eco_status eco_charting_add_seed(eco_charting *c, eco_curve_seed seed)
     seed.x = ECO_COPY(c->scratch, double, seed.x, n + 3);
     bool *moves = ECO_NEW(c->scratch, bool, n);
     ECO_TRY(eco_pool_check(c->scratch, c->error));
-    for (int i = 0; i < n && seed.level < 0; i++)
-        if (c->result->model->states[i].lo < 0 && fabs(seed.x[i]) < SAME_PLACE * c->locus.typical[i])
-            seed.x[i] = 0; /* in case it stays there */
-    eco_locus_face(&c->locus, seed.x, moves);
-    int present = 0;
-    for (int i = 0; i < n; i++)
-        present += moves[i];
-    seed.rank = 4 * (seed.level >= 0 ? n + 1 : present) + 2 * (seed.x[n + 2] > 0) + seed.optional;
+    const int present = seed.level >= 0 ? n + 1 : settle(c, seed.x, moves);
+    const int order = (n + 2) * urgency_class(&seed, seed.x[n + 2]) + present;
+    seed.rank = 4 * order + 2 * (seed.x[n + 2] > 0) + seed.optional;
     return ECO_PUSH(c->scratch, c->seeds, c->seed_count, seed) ? ECO_OK : eco_no_memory(c->error);
 }
 
@@ -37,8 +59,25 @@ static bool same_frequency(double a, double b)
     return !(fabs(a - b) > 10 * SAME_POINT * a);
 }
 
+static bool on_zero_edge(const eco_charting *c, int k, const double *x)
+{
+    const double lo = c->result->lo[k], hi = c->result->hi[k];
+    return (lo == 0 || hi == 0) && fabs(x[c->locus.n + k]) < ECO_ZERO_EDGE * (hi - lo);
+}
+
+/* Where a state is on its way to infinity, only rounding is left of the test functions. */
+static bool is_artefact(const eco_charting *c, const double *x)
+{
+    for (int i = 0; i < c->locus.n; i++)
+        if (fabs(x[i]) > ECO_OVERGROWN * c->largest[i])
+            return true;
+    return on_zero_edge(c, 0, x) || on_zero_edge(c, 1, x);
+}
+
 eco_status eco_charting_add_point(eco_charting *c, eco_curve_point point, const double *x)
 {
+    if (is_artefact(c, x))
+        return ECO_OK;
     eco_curves *result = c->result;
     const eco_locus *locus = &c->locus;
     const int n = locus->n;
@@ -153,6 +192,15 @@ static double extent(const eco_charting *c, const eco_trace *trace)
     return most;
 }
 
+static bool runs_along_zero_edge(const eco_charting *c, const eco_trace *trace)
+{
+    bool along[2] = {true, true};
+    for (int j = 0; j < trace->count; j++)
+        for (int k = 0; k < 2; k++)
+            along[k] = along[k] && on_zero_edge(c, k, trace->nodes[j].x);
+    return along[0] || along[1];
+}
+
 static eco_status trace_from(eco_charting *c)
 {
     static const eco_bifurcation_kind kinds[] = {ECO_BIFURCATION_HOPF, ECO_BIFURCATION_FOLD,
@@ -170,7 +218,8 @@ static eco_status trace_from(eco_charting *c)
         trace.critical[i] = locus->labels[i] == 0;
     const int points = result->point_count, samples = result->sample_count, seeds = c->seed_count;
     ECO_TRY(eco_charting_follow(c, &trace));
-    if (extent(c, &trace) < SAME_POINT) { /* as for a line of equilibria that exists at one point only */
+    /* A line of equilibria that exists at one point only has no extent. */
+    if (extent(c, &trace) < SAME_POINT || runs_along_zero_edge(c, &trace)) {
         result->point_count = points;
         result->sample_count = samples;
         c->seed_count = seeds;
@@ -181,6 +230,18 @@ static eco_status trace_from(eco_charting *c)
     return ECO_PUSH(c->scratch, c->traces, c->trace_count, trace) ? ECO_OK : eco_no_memory(c->error);
 }
 
+/* Whether Newton's method took a seed to a smaller face, where its curve has other equations. */
+static bool fell_to_face(eco_charting *c, double *x)
+{
+    const eco_locus *locus = &c->locus;
+    bool *moves = ECO_NEW(c->scratch, bool, locus->n);
+    int present = 0;
+    for (int i = 0; i < locus->n; i++)
+        present += locus->moves[i];
+    memcpy(x, locus->path->to.x, (size_t)locus->size * sizeof *x);
+    return moves && locus->type != ECO_LOCUS_LEVEL && settle(c, x, moves) < present;
+}
+
 static eco_status grow(eco_charting *c, eco_curve_seed seed, double *scratch)
 {
     eco_locus *locus = &c->locus;
@@ -189,6 +250,11 @@ static eco_status grow(eco_charting *c, eco_curve_seed seed, double *scratch)
     const eco_station at = {scratch + 2 * locus->size, scratch + 3 * locus->size};
     const int before = c->trace_count;
     if (start(locus, &seed, scratch)) {
+        if (fell_to_face(c, seed.x)) {
+            seed.held = -1;
+            seed.x[locus->n + 2] *= locus->type == ECO_LOCUS_HOPF;
+            return eco_charting_add_seed(c, seed);
+        }
         memcpy(at.u, path->to.x, bytes);
         memcpy(at.tangent, path->to.tangent, bytes);
         if (is_traced(c, at, scratch))
@@ -221,7 +287,12 @@ eco_status eco_charting_grow(eco_charting *c)
                 (size_t)(best - c->seeds_used) * sizeof seed);
         c->seeds_used++;
         eco_progress(c->context, "following curves", (double)c->seeds_used / c->seed_count);
+        const bool hidden = is_hidden(&seed) && !c->options->all_curves && c->options->at_count == 0;
+        if (hidden && c->hidden_work > HIDDEN_SHARE * c->budget)
+            continue;
+        const double before = c->locus.work;
         ECO_TRY(grow(c, seed, scratch));
+        c->hidden_work += hidden ? c->locus.work - before : 0;
     }
     return ECO_OK;
 }

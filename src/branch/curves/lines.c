@@ -30,6 +30,9 @@ static eco_status scan_line(const eco_charting *c, eco_search_line line, scan *s
     eco_bifurcations_options options = eco_bifurcations_defaults();
     options.vary = (eco_span){eco_model_parameter_name(box->model, box->parameters[moving]), box->lo[moving],
                               box->hi[moving], EQUILIBRIUM_SEARCHES};
+    const double width = options.vary.hi - options.vary.lo;
+    options.vary.lo += options.vary.lo == 0 ? ECO_ZERO_EDGE * width : 0;
+    options.vary.hi -= options.vary.hi == 0 ? ECO_ZERO_EDGE * width : 0;
     options.effort = LINE_EFFORT * fmax(0.5, c->options->effort);
     ECO_TRY(eco_model_copy(&s->model, box->model, error));
     /* A delay may be a difference of the two, so the other must be in the box before this one is set. */
@@ -171,7 +174,9 @@ static eco_status seed_line(eco_charting *c, eco_search_line line, const eco_bif
                                      .member = -1,
                                      .level = -1,
                                      .surely_fold = point->kind == ECO_BIFURCATION_FOLD,
-                                     .optional = line.optional};
+                                     .optional = line.optional,
+.other_unstable = point->other_unstable,
+.leaves_range = point->kind == ECO_BIFURCATION_HOPF && point->hopf.leaves_range};
         if (fmin(part, 1 - part) > 1e-3 * INSET)
             ECO_TRY(eco_charting_add_seed(c, seed));
     }
