@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_LABELS = 14, MOST_COLOURS = 10, MOST_NAMES = 4 };
+enum { MOST_LABELS = 14, MOST_MARKERS = 60, MOST_COLOURS = 10, MOST_NAMES = 4 };
 
 /* In parts of the chart. */
 static const double SAME_PLACE = 1e-8, SHORTEST_SEEN = 1e-3;
@@ -77,8 +77,8 @@ bool eco_curve_point_is_shown(const eco_curves *result, const eco_curve_point *p
         const eco_curve_point *other = &result->points[i];
         if (other->kind != point->kind || chart_gap(result, 0, other->values, point->values) > SAME_PLACE)
             break;
-        if (chart_gap(result, 1, other->values, point->values) <= SAME_PLACE && is_meaningful(result, other) &&
-            (other->other_unstable == 0 || point->other_unstable != 0))
+        if (chart_gap(result, 1, other->values, point->values) <= SAME_PLACE &&
+            is_meaningful(result, other) && (other->other_unstable == 0 || point->other_unstable != 0))
             return false;
     }
     return is_meaningful(result, point);
@@ -92,13 +92,15 @@ bool eco_curve_is_invasion(const eco_curves *result, const eco_curve *curve)
     return false;
 }
 
+/* Those on a border of stability are numbered first. */
 const char *eco_curve_point_label(eco_pool *pool, const eco_curves *result, const eco_curve_point *point)
 {
     int number = 0, total = 0;
     for (const eco_curve_point *other = result->points; other < result->points + result->point_count; other++)
         if (other->kind == point->kind && eco_curve_point_is_shown(result, other)) {
+            const int order = (point->other_unstable == 0) - (other->other_unstable == 0);
             total++;
-            number += other <= point;
+            number += order < 0 || (order == 0 && other <= point);
         }
     const char *letters = POINT_STYLES[point->kind].letters;
     return total > 1 ? eco_phrase(pool, "%s%d", letters, number) : letters;
@@ -171,7 +173,8 @@ static bool plot_arcs(eco_panel *panel, const eco_curves *result, const eco_curv
         const bool border = places[first].other_unstable == 0;
         double length = 0;
         for (; last < curve->place_count - 1 && style_of(result, curve, &places[last]) == style &&
-               (places[last].other_unstable == 0) == border; last++)
+               (places[last].other_unstable == 0) == border;
+             last++)
             length += hypot(chart_gap(result, 0, places[last].values, places[last + 1].values),
                             chart_gap(result, 1, places[last].values, places[last + 1].values));
         if (border != borders)
@@ -236,7 +239,7 @@ static void plot_regions(eco_pool *pool, eco_panel *panel, const eco_curves *res
         const char *title = eco_region_title(pool, region);
         eco_pen pen = {.colour = region->decided ? 0xF5F5F5 : 0xD0D0D0, .opacity = 1};
         if (region->stable_count == 0) {
-            pen.label = region->decided ? "no stable equilibrium" : "stability undecided";
+            pen.label = region->decided ? "no stable equilibrium" : "undecided, none found stable";
         } else if (coloured < MOST_COLOURS) {
             pen.colour = colours[coloured++];
             pen.label = eco_phrase(pool, "stable: %s", title);
@@ -248,7 +251,8 @@ static void plot_regions(eco_pool *pool, eco_panel *panel, const eco_curves *res
     }
 }
 
-/* Among many points, only those on the border of a stable region get a label. */
+/* Among many points, only those on the border of a stable region get a label; among very many, only they
+ * are drawn. */
 static void plot_points(eco_pool *pool, eco_panel *panel, const eco_curves *result)
 {
     int shown = 0, bordering = 0;
@@ -256,7 +260,7 @@ static void plot_points(eco_pool *pool, eco_panel *panel, const eco_curves *resu
         shown += eco_curve_point_is_shown(result, &result->points[i]);
         bordering += result->points[i].other_unstable == 0;
     }
-    for (int borders = 1; borders >= 0; borders--)
+    for (int borders = 1; borders >= (shown > MOST_MARKERS); borders--)
         for (const eco_curve_point *point = result->points; point < result->points + result->point_count;
              point++) {
             if (!eco_curve_point_is_shown(result, point) || (point->other_unstable == 0) != borders)

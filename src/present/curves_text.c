@@ -47,7 +47,8 @@ static void state_findings(const writer *w)
         eco_phrase_add(&text, ", and several at once in %s", percentage(w, several));
     if (open > 0)
         eco_phrase_add(&text, "; %s is undecided", percentage(w, open));
-    eco_doc_finding(w->doc, "%s.", eco_text_string(&text));
+    eco_doc_finding(w->doc, "%s%s.", eco_text_string(&text),
+                    result->finished ? "" : ", as far as the search went");
 }
 
 static void tabulate_regions(const writer *w)
@@ -143,9 +144,9 @@ static const char *kind_of(const writer *w, const eco_curve *curve)
 
 static const char *end_of(const writer *w, const eco_curve *curve, int end)
 {
-    static const char *const reasons[] = {
-        "edge",      "Bogdanov–Takens", "double zero", "smaller face",    "leaves the ranges",
-        "unbounded", "closed loop",     "could not go on", "budget spent"};
+    static const char *const reasons[] = {"edge",         "Bogdanov–Takens",   "double zero",
+                                          "smaller face", "leaves the ranges", "unbounded",
+                                          "closed loop",  "could not go on",   "budget spent"};
     const double *values = curve->places[end ? curve->place_count - 1 : 0].values;
     return eco_phrase(w->pool, "(%s, %s) %s", value_of(w, 0, values[0], 4), value_of(w, 1, values[1], 4),
                       reasons[curve->ends[end]]);

@@ -9,6 +9,7 @@
 
 /* A coordinate this small for its scale is zero but for rounding, and two samples this close are one. */
 static const double ROUNDING = 1e-13, SAME_SAMPLE = 1e-9;
+static const double OUT_OF_SIGHT = 1e-3; /* of the chart */
 
 /* Whether the critical block is one of infected states, all of which are absent. */
 static bool disease_invades(const eco_model *model, const eco_trace *trace)
@@ -49,6 +50,16 @@ eco_curve_place eco_charting_place(eco_charting *c, const eco_trace *trace, cons
     return place;
 }
 
+/* A curve that stalls out of sight of an edge at zero has run into what is degenerate there. */
+static bool beside_zero_edge(const eco_curves *box, const double *values)
+{
+    for (int k = 0; k < 2; k++)
+        if ((box->lo[k] == 0 || box->hi[k] == 0) &&
+            fabs(values[k]) < OUT_OF_SIGHT * (box->hi[k] - box->lo[k]))
+            return true;
+    return false;
+}
+
 static eco_status fill_curve(eco_charting *c, const eco_trace *trace, eco_curve *curve)
 {
     const eco_model *model = c->result->model;
@@ -71,7 +82,9 @@ static eco_status fill_curve(eco_charting *c, const eco_trace *trace, eco_curve 
         curve->places[k] = eco_charting_place(c, trace, &trace->nodes[k]);
     for (int end = 0; end < 2; end++) {
         const double *values = curve->places[end ? trace->count - 1 : 0].values;
-        if (trace->ends[end] == ECO_CURVE_STALLED)
+        if (trace->ends[end] == ECO_CURVE_STALLED && beside_zero_edge(c->result, values))
+            curve->ends[end] = ECO_CURVE_BOX;
+        else if (trace->ends[end] == ECO_CURVE_STALLED)
             eco_charting_note(c, "A curve could not be followed beyond %s.", eco_charting_where(c, values));
         else if (trace->ends[end] == ECO_CURVE_BUDGET)
             eco_charting_note(c, "The budget ran out on a curve at %s.", eco_charting_where(c, values));

@@ -20,10 +20,10 @@ typedef struct {
     int member; /* a state of the critical block; or −1 */
     int level;  /* the state that a level curve holds; or −1 */
     bool surely_fold;
-    bool optional; /* a guess, or from a line that may be degenerate: a failure to start is no news */
+    bool optional;      /* a guess, or from a line that may be degenerate: a failure to start is no news */
     int other_unstable; /* roots, as far as that is known */
     bool leaves_range;  /* its oscillation does */
-    int rank;      /* the lowest goes first */
+    int rank;           /* the lowest goes first */
 } eco_curve_seed;
 
 typedef struct {
@@ -53,8 +53,8 @@ typedef struct {
     eco_error *error;
     eco_locus locus;
     eco_root_finder *finder;
-    double *largest; /* size of each state on the lines */
-    double budget;   /* of locus.work */
+    double *largest;    /* size of each state on the lines */
+    double budget;      /* of locus.work */
     double hidden_work; /* the part of it that went into curves that are not shown */
     eco_curve_seed *seeds;
     eco_trace *traces;
@@ -67,6 +67,7 @@ typedef struct {
     int axis;
     double value;
     bool optional;
+    bool thorough; /* it gets the whole budget of a search in one parameter */
 } eco_search_line;
 
 /* Scans the edges of the box and lines across it, and measures the states by them. */

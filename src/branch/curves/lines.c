@@ -22,6 +22,16 @@ typedef struct {
     eco_status status;
 } scan;
 
+static bool is_delay(const eco_model *model, int parameter)
+{
+    for (int k = 0; k < model->delay_count; k++) {
+        const eco_term *length = &model->graph->terms[model->delays[k].length];
+        if (length->op == ECO_OP_INPUT && length->index == parameter)
+            return true;
+    }
+    return false;
+}
+
 static eco_status scan_line(const eco_charting *c, eco_search_line line, scan *s, eco_error *error)
 {
     const eco_curves *box = c->result;
@@ -30,10 +40,13 @@ static eco_status scan_line(const eco_charting *c, eco_search_line line, scan *s
     eco_bifurcations_options options = eco_bifurcations_defaults();
     options.vary = (eco_span){eco_model_parameter_name(box->model, box->parameters[moving]), box->lo[moving],
                               box->hi[moving], EQUILIBRIUM_SEARCHES};
-    const double width = options.vary.hi - options.vary.lo;
-    options.vary.lo += options.vary.lo == 0 ? ECO_ZERO_EDGE * width : 0;
-    options.vary.hi -= options.vary.hi == 0 ? ECO_ZERO_EDGE * width : 0;
-    options.effort = LINE_EFFORT * fmax(0.5, c->options->effort);
+    /* A delay of zero is not degenerate, and is easier than a tiny one. */
+    const double inset = is_delay(box->model, box->parameters[moving])
+                             ? 0
+                             : ECO_ZERO_EDGE * (options.vary.hi - options.vary.lo);
+    options.vary.lo += options.vary.lo == 0 ? inset : 0;
+    options.vary.hi -= options.vary.hi == 0 ? inset : 0;
+    options.effort = line.thorough ? c->options->effort : LINE_EFFORT * fmax(0.5, c->options->effort);
     ECO_TRY(eco_model_copy(&s->model, box->model, error));
     /* A delay may be a difference of the two, so the other must be in the box before this one is set. */
     const char *fixed = eco_model_parameter_name(box->model, box->parameters[line.axis]);
@@ -175,8 +188,9 @@ static eco_status seed_line(eco_charting *c, eco_search_line line, const eco_bif
                                      .level = -1,
                                      .surely_fold = point->kind == ECO_BIFURCATION_FOLD,
                                      .optional = line.optional,
-.other_unstable = point->other_unstable,
-.leaves_range = point->kind == ECO_BIFURCATION_HOPF && point->hopf.leaves_range};
+                                     .other_unstable = point->other_unstable,
+                                     .leaves_range =
+                                         point->kind == ECO_BIFURCATION_HOPF && point->hopf.leaves_range};
         if (fmin(part, 1 - part) > 1e-3 * INSET)
             ECO_TRY(eco_charting_add_seed(c, seed));
     }
@@ -231,17 +245,17 @@ eco_status eco_charting_sow(eco_charting *c)
     for (int k = 0; k < 2; k++)
         for (int j = 1; j < counts[k] - 1; j++) {
             const double part = (j - (k == 0 ? 0.0813 : 0.1271)) / (counts[k] - 1);
-            lines[total++] = (eco_search_line){k, eco_chart_value(c->result, k, part), false};
+            lines[total++] = (eco_search_line){k, eco_chart_value(c->result, k, part), false, false};
         }
     for (int j = 0; j < 4; j++) {
         const double inset = INSET * (1 + 0.173 * j);
-        lines[total++] =
-            (eco_search_line){j % 2, eco_chart_value(c->result, j % 2, j < 2 ? inset : 1 - inset), false};
+        lines[total++] = (eco_search_line){
+            j % 2, eco_chart_value(c->result, j % 2, j < 2 ? inset : 1 - inset), false, false};
     }
     for (int j = 0; j < options->at_count && j < MOST_SAMPLED_LINES; j++) {
         const double part = eco_chart_part(c->result, c->at_axes[j], options->at[j].value);
         if (fmin(part, 1 - part) > INSET)
-            lines[total++] = (eco_search_line){c->at_axes[j], options->at[j].value, true};
+            lines[total++] = (eco_search_line){c->at_axes[j], options->at[j].value, true, false};
     }
     return eco_charting_scan(c, lines, total);
 }

@@ -10,6 +10,9 @@
 static const double LONGEST_STEP = 1.0 / 32, STATE_SCALE = 10, PARAMETER_SCALE = 25;
 /* A range that holds zero is resolved down to about this part of its width. */
 static const double FINEST_PART = 1e-3;
+/* No parameter's scale is below this part of its value, or Newton's method would ask for more digits than
+ * there are. In so narrow a range, a curve is all but straight. */
+static const double NARROWEST = 1e-2;
 /* Branches cross, and do not fold, where the parameters push the critical direction less than this. */
 static const double NO_PUSH = 1e-7;
 
@@ -91,7 +94,7 @@ double eco_locus_scale(const eco_locus *locus, int i, double value)
     if (locus->box->logarithmic[i - locus->n])
         return fmax(value, lo) * fmin(PARAMETER_SCALE, log(hi / lo));
     const double least = lo > 0 ? lo : hi < 0 ? -hi : lo == 0 || hi == 0 ? FINEST_PART * (hi - lo) : INFINITY;
-    return fmin(hi - lo, PARAMETER_SCALE * fmax(fabs(value), least));
+    return fmin(fmax(hi - lo, NARROWEST * fabs(value)), PARAMETER_SCALE * fmax(fabs(value), least));
 }
 
 double eco_locus_distance(const eco_locus *locus, int count, const double *a, const double *b)

@@ -25,6 +25,7 @@ typedef struct {
     tile *tiles;
     int tile_count;
     double *rooms; /* for each region, the clearance of its `inside` */
+    int round;
     bool last_round;
     eco_search_line wanted[MOST_NEW_LINES];
     int wanted_count;
@@ -64,7 +65,7 @@ static double depth_at(const shading *s, const tile *t, double along)
 /* What the probes of a tile gave. */
 typedef struct {
     int region;
-    bool mixed;
+    bool mixed, cut_short; /* by the budget */
     eco_vertex first, dissenter;
 } poll;
 
@@ -84,9 +85,12 @@ static eco_status prefer_roomy(shading *s, int region, eco_vertex point)
 
 static eco_status ask(shading *s, eco_vertex point, poll *p)
 {
-    if (p->mixed || s->census.work > (p->region < 0 ? 1 : 0.5) * s->census.budget ||
-        eco_cells_clearance(&s->cells, point, CLEARANCE) < CLEARANCE)
+    if (p->mixed || eco_cells_clearance(&s->cells, point, CLEARANCE) < CLEARANCE)
         return ECO_OK;
+    if (s->census.work > (p->region < 0 ? 1 : 0.5) * s->census.budget) {
+        p->cut_short = true;
+        return ECO_OK;
+    }
     int region;
     ECO_TRY(eco_census_take(&s->census, point, &region));
     ECO_TRY(prefer_roomy(s, region, point));
@@ -105,12 +109,14 @@ static eco_status take_poll(shading *s, const tile *t, bool whole, poll *p)
     *p = (poll){.region = -1};
     const double density = PROBES_ACROSS * sqrt(fmin(1, s->c->options->effort));
     const int columns = whole ? (int)ceil(density * (t->right - t->left)) : 2;
-    for (int i = 0; i < columns; i++) {
-        const double along = whole ? (i + 0.4871) / columns : 0.02 + 0.96 * i;
-        const int rows = whole ? (int)ceil(density * depth_at(s, t, along)) : 2;
-        for (int j = 0; j < rows; j++)
-            ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j), p));
-    }
+    for (int corners = 1; corners >= 0; corners--) /* they go first, in case the budget runs out */
+        for (int i = 0; i < columns; i++) {
+            const double along = whole ? (i + 0.4871) / columns : 0.02 + 0.96 * i;
+            const int rows = whole ? (int)ceil(density * depth_at(s, t, along)) : 2;
+            for (int j = 0; j < rows; j++)
+                if (((i == 0 || i == columns - 1) && (j == 0 || j == rows - 1)) == corners)
+                    ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j), p));
+        }
     for (int i = 0; i < 8 && p->region < 0; i++)
         ECO_TRY(ask(s, point_of(s, t, (i + 0.5) / 8, 0.5), p));
     return ECO_OK;
@@ -122,8 +128,10 @@ static void want_lines(shading *s, const poll *p)
     const eco_curves *box = s->c->result;
     if (s->wanted_count + 2 > MOST_NEW_LINES)
         return;
-    s->wanted[s->wanted_count++] = (eco_search_line){0, eco_chart_value(box, 0, p->dissenter.x), true};
-    s->wanted[s->wanted_count++] = (eco_search_line){1, eco_chart_value(box, 1, p->first.y), true};
+    const bool thorough = s->c->lines_open && s->round == 1 && s->wanted_count == 0;
+    s->wanted[s->wanted_count++] =
+        (eco_search_line){0, eco_chart_value(box, 0, p->dissenter.x), true, thorough};
+    s->wanted[s->wanted_count++] = (eco_search_line){1, eco_chart_value(box, 1, p->first.y), true, thorough};
 }
 
 static eco_status shade(shading *s, tile t, bool whole)
@@ -136,6 +144,11 @@ static eco_status shade(shading *s, tile t, bool whole)
     if (p.mixed && !s->last_round)
         want_lines(s, &p);
     if (!divides) {
+        /* A curve vouches for a whole cell, but only its probes for a part of one. */
+        if (p.cut_short && (!whole || p.region < 0)) {
+            eco_charting_note(s->c, "The budget ran out before all of the chart was shaded.");
+            ECO_TRY(eco_census_unknown(&s->census, point_of(s, &t, 0.5, 0.5), &p.region));
+        }
         t.region = p.region;
         return ECO_PUSH(s->cells.pool, s->tiles, s->tile_count, t) ? ECO_OK : eco_no_memory(s->c->error);
     }
@@ -171,7 +184,7 @@ static double shared_wall(const shading *s, const tile *a, const tile *b)
 }
 
 /* A tile that is too thin for a probe takes the region of a neighbour with the most wall in common. */
-static eco_status fill_slivers(shading *s)
+static void fill_slivers(shading *s)
 {
     const int most_passes = s->tile_count < 3000 ? 12 : 0;
     for (int pass = 0, changed = 1; pass < most_passes && changed; pass++) {
@@ -188,12 +201,6 @@ static eco_status fill_slivers(shading *s)
             changed += t->region >= 0;
         }
     }
-    for (tile *t = s->tiles; t < s->tiles + s->tile_count; t++)
-        if (t->region < 0 && s->census.work > s->census.budget) {
-            eco_charting_note(s->c, "The budget ran out before all of the chart was shaded.");
-            ECO_TRY(eco_census_unknown(&s->census, point_of(s, t, 0.5, 0.5), &t->region));
-        }
-    return ECO_OK;
 }
 
 static double next_vertex(const eco_graph_piece *piece, int *cursor, double x)
@@ -261,17 +268,17 @@ eco_status eco_charting_shade(eco_charting *c)
     eco_curves *result = c->result;
     shading s = {.c = c};
     ECO_TRY(eco_census_init(&s.census, c));
-    for (int round = 1;; round++) {
+    for (s.round = 1;; s.round++) {
         ECO_TRY(shade_cells(&s));
         if (s.last_round || s.wanted_count == 0)
             break;
         const int before = c->trace_count;
         ECO_TRY(eco_charting_scan(c, s.wanted, s.wanted_count));
         ECO_TRY(eco_charting_grow(c));
-        s.last_round = round == MOST_ROUNDS || c->trace_count == before;
+        s.last_round = s.round == MOST_ROUNDS || c->trace_count == before;
         s.census.work = 0;
     }
-    ECO_TRY(fill_slivers(&s));
+    fill_slivers(&s);
     for (int i = 0; i < s.tile_count; i++)
         if (s.tiles[i].region >= 0)
             ECO_TRY(add_patch(&s, &s.tiles[i]));
