@@ -35,7 +35,7 @@ TEST(enrichment_brings_invasion_and_then_cycles)
     EACH_PLACE(at, invasion)
     check_close(at->values[1], 0.5 * at->values[0] / (1 + at->values[0]), 1e-10);
     EACH_PLACE(at, hopf)
-    if (at->state[0] > 0 && at->state[1] > 0) /* an end on a face is extrapolated */
+    if (at->values[1] > 1e-6) /* at d = 0 the frequency and the prey vanish */
         check_near(at->values[1], 0.5 * (at->values[0] - 1) / (at->values[0] + 1), 1e-9);
     end_chart(c);
 }
