@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static const char *const measure_names[] = {"attractor", "survivors", "range", "period",
@@ -50,6 +51,9 @@ static eco_sweep_options read_options(cli_call *call)
     const bool orbit_diagram = cli_has(call, "--plot") && options.vary_count == 1;
     options.measures = cli_choices(call, "--measure", measure_names,
                                    options.measures | (orbit_diagram ? ECO_MEASURE_PEAKS : 0));
+    const char *figure = cli_text(call, "--figure", 0);
+    for (int m = 0; figure && measure_names[m]; m++)
+        options.measures |= strcmp(figure, measure_names[m]) == 0 ? 1u << m : 0;
     if (cli_has(call, "--table"))
         options.measures |= ECO_MEASURE_ATTRACTOR;
     if (cli_has(call, "--table") && cli_has(call, "--json") && !cli_has(call, "-o") &&

@@ -116,6 +116,19 @@ static void draw_orbit_diagram(const studio *s)
     }
 }
 
+/* Fast decay at an equilibrium would otherwise flatten the positive exponents onto the axis. */
+static void focus_on_chaos(const eco_sweep *sweep, eco_panel *panel)
+{
+    const double deepest = -3, headroom = 1.2;
+    double least = 0, most = 0;
+    for (const eco_sweep_row *row = sweep->rows; row < sweep->rows + sweep->row_count; row++) {
+        least = fmin(least, row->exponent);
+        most = fmax(most, row->exponent);
+    }
+    if (sweep->tally[ECO_ATTRACTOR_CHAOTIC] > 0 && least < deepest * most)
+        eco_panel_limits(panel, ECO_Y, deepest * most, headroom * most);
+}
+
 static void draw_exponent(const studio *s)
 {
     const eco_sweep *sweep = s->sweep;
@@ -126,6 +139,7 @@ static void draw_exponent(const studio *s)
                                         s->labels[0]);
     eco_panel *panel = eco_figure_panel(figure, s->labels[0], "largest exponent");
     double *x = ECO_NEW(s->pool, double, 2 * points);
+    focus_on_chaos(sweep, panel);
     mark_regimes(s, panel);
     eco_plot_rule(panel, ECO_Y, 0, (eco_pen){.colour = ECO_GREY});
     for (int run = 0; run < s->runs && x; run++) {

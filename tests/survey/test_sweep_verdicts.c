@@ -254,6 +254,48 @@ TEST(extinction_is_judged_where_the_equations_are_singular)
     release(s);
 }
 
+TEST(a_trend_beside_the_seasons_needs_an_end_time)
+{
+    eco_model *model = test_model("x' = x*(1 - x + 0.1*sin(t) + 0.1*mod(t, 7) - h*heav(t - 5000))\nh = 2\nx(0) = 1");
+    const eco_sweep_options options = grid(NULL, 0, 0, 0);
+    eco_sweep *sweep;
+    eco_error error;
+    check(eco_sweep_find(&sweep, model, &options, NULL, &error) == ECO_BAD_INPUT);
+    check_contains(error.message, "--to");
+    check(eco_model_assign(model, "h=0", NULL) == ECO_OK);
+    release(sweep_of(model, options));
+}
+
+/* The forcing is too weak and too far from the oscillator's own frequency to entrain it. */
+TEST(tori_near_a_resonance_and_slow_deep_cycles_are_decided)
+{
+    static const double frequencies[] = {0.5, 1.2, 2.6};
+    eco_sweep_options options = grid("w", 0, 0, 3);
+    options.values = frequencies;
+    swept s = sweep_of(
+        test_model("x' = y\ny' = (1 - x^2)*y - x + 0.5*sin(w*t)\nw = 1\nx(0) = 1, y(0) = 0\n" SIGNED), options);
+    for (int r = 0; r < 3; r++)
+        check(kind(s, r) == ECO_ATTRACTOR_QUASIPERIODIC);
+    release(s);
+
+    /* Hutchinson's period tends to 1 + exp(tau) for long delays. */
+    s = sweep_of(test_model("x' = x*(1 - x(t - 5.5))\nx(0) = 0.5"), grid(NULL, 0, 0, 0));
+    check_close(s.rows[0].outcome.period, 1 + exp(5.5), 1e-3);
+    release(s);
+}
+
+/* One spike of this cycle barely passes the middle of the range, where the section lies. */
+TEST(a_peak_in_the_step_of_its_crossing_does_not_hide_a_cycle)
+{
+    eco_sweep_options options = grid(NULL, 0, 0, 0);
+    options.starts = 12;
+    const swept s =
+        sweep_of(test_model("N' = 15.5102*N(t - 36.7347)*exp(-N(t - 36.7347)/600) - 0.175*N\nN(0) = 100"), options);
+    for (int r = 0; r < options.starts; r++)
+        check_close(s.rows[r].outcome.period, 169.133, 1e-4);
+    release(s);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -274,6 +316,9 @@ int main(void)
         cmocka_unit_test(a_stiff_relaxation_cycle_has_its_period),
         cmocka_unit_test(a_cycle_that_dips_below_the_absolute_tolerance_is_not_chaos),
         cmocka_unit_test(extinction_is_judged_where_the_equations_are_singular),
+        cmocka_unit_test(a_trend_beside_the_seasons_needs_an_end_time),
+        cmocka_unit_test(tori_near_a_resonance_and_slow_deep_cycles_are_decided),
+        cmocka_unit_test(a_peak_in_the_step_of_its_crossing_does_not_hide_a_cycle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

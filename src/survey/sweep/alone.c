@@ -97,6 +97,8 @@ static eco_status step(lone_run *run, eco_error *error)
     const double before = sectioned >= 0 ? eco_solver_state(run->solver)[sectioned] : NAN;
     ECO_TRY(eco_solver_step(run->solver, trial->stop, error));
     const double *state = eco_solver_state(run->solver);
+    if (sectioned >= 0 && before < trial->section.level && state[sectioned] >= trial->section.level)
+        report_crossing(run, before);
     for (int i = 0; i < trial->plan->model->state_count; i++) {
         double *lo = &run->worker->lo[i], *hi = &run->worker->hi[i];
         eco_turn turns[ECO_MAX_TURNS];
@@ -109,8 +111,6 @@ static eco_status step(lone_run *run, eco_error *error)
                 eco_trial_turn(trial, i, turns[k].t, value, turns[k].maximum);
         }
     }
-    if (sectioned >= 0 && before < trial->section.level && state[sectioned] >= trial->section.level)
-        report_crossing(run, before);
     if (++run->steps % STEPS_PER_RENEWAL == 0 && trial->tangent) {
         ECO_TRY(eco_solver_renew(run->solver, &run->growth, error));
         run->log_reach = fmax(run->log_reach, run->growth);

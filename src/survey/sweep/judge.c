@@ -193,7 +193,8 @@ static void measure_exponent(const eco_trial *trial, double *exponent, double *e
     *exponent = (reach[ECO_WINDOWS - 1] - reach[1]) / (spans * window);
     for (int w = 2; w < ECO_WINDOWS; w++)
         squares += pow((reach[w] - reach[w - 1]) / window - *exponent, 2);
-    *error = sqrt(squares / (spans * (spans - 1)));
+    /* Shear alone, as on a torus, makes a tangent grow by almost one e-fold in a round. */
+    *error = hypot(sqrt(squares / (spans * (spans - 1))), 1 / (spans * window));
 }
 
 static eco_verdict judge_irregular(const eco_judge *judge, const eco_trial *trial, bool last_round)
@@ -266,8 +267,10 @@ static const char *describe_doubt(const eco_judge *judge, const eco_trial *trial
     for (int i = 0; i < judge->n; i++)
         if (judge->courses[i].fate == ECO_LIVING && decline(&judge->courses[i]) < -DYING_DECLINE)
             return "a state is still growing";
-    if (trial->section.count < FEW_RETURNS)
+    if (trial->section.count == 0)
         return "it is still changing, slowly";
+    if (trial->section.count < IRREGULAR_RETURNS)
+        return "too few cycles fit into the run to judge it; a larger budget would allow more";
     const int trend = envelope_trend(trial, 0);
     return trend < 0   ? "the oscillation is still shrinking"
            : trend > 0 ? "the oscillation is still growing"

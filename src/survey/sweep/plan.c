@@ -175,12 +175,42 @@ static eco_node period_of(const eco_model *model, eco_graph *graph, eco_term ter
     return eco_div(graph, turn, eco_unary(graph, ECO_OP_ABS, speed));
 }
 
+/* Whether the equations still change with t when every wave is held at one phase. `inputs` and `values` are
+ * scratch, and `periods` marks the waves. */
+static bool has_trend(const eco_model *model, const eco_node *periods, double *inputs, double *values)
+{
+    const double phase = 0.37, rounding = 1e-5, last_time = 1e9;
+    double *first = values + model->graph->count;
+    for (int i = 0; i < eco_input_count(model); i++)
+        inputs[i] = phase + 1.0 / (i + 2);
+    eco_model_fill_parameters(model, inputs);
+    for (int64_t t = 0; (double)t < last_time; t = 2 * t + 1) {
+        inputs[eco_time_input(model)] = (double)t;
+        for (eco_node node = 0; node < model->graph->count; node++) {
+            const eco_term *term = &model->graph->terms[node];
+            values[node] = periods[node] == ECO_NO_NODE ? eco_term_value(term, values, inputs)
+                           : term->op == ECO_OP_FLOOR   ? values[term->a] - phase
+                                                        : phase;
+        }
+        for (int i = 0; i < model->state_count; i++) {
+            const double rate = values[model->states[i].rate];
+            first[i] = t == 0 ? rate : first[i];
+            if (fabs(rate - first[i]) > rounding * fabs(first[i]))
+                return true;
+        }
+    }
+    return false;
+}
+
 static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
 {
     const eco_model *model = plan->model;
     const int n = model->state_count, first_period = 2 * n + model->delay_count;
     eco_graph *graph = eco_graph_copy(pool, model->graph);
-    eco_node *roots = ECO_NEW(pool, eco_node, first_period + model->graph->count);
+    eco_node *roots = ECO_NEW(pool, eco_node, first_period + model->graph->count),
+             *periods = ECO_NEW(pool, eco_node, model->graph->count);
+    double *inputs = ECO_NEW(pool, double, eco_input_count(model)),
+           *values = ECO_NEW(pool, double, model->graph->count + n);
     ECO_TRY(eco_pool_check(pool, error));
     for (int i = 0; i < n; i++)
         roots[i] = model->states[i].rate;
@@ -195,7 +225,7 @@ static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
     for (int d = 0; d < model->delay_count; d++)
         roots[2 * n + d] = model->delays[d].length;
     for (int node = 0; node < model->graph->count && plan->forced; node++) {
-        const eco_node period =
+        const eco_node period = periods[node] =
             in_rates[node] ? period_of(model, graph, model->graph->terms[node]) : ECO_NO_NODE;
         bool known = period == ECO_NO_NODE;
         for (int k = 0; k < plan->forcing_count; k++)
@@ -203,7 +233,7 @@ static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
         if (!known)
             roots[first_period + plan->forcing_count++] = period;
     }
-    ECO_REQUIRE(!plan->automatic || !plan->forced || plan->forcing_count > 0, error, ECO_BAD_INPUT,
+    ECO_REQUIRE(!plan->automatic || !plan->forced || (plan->forcing_count > 0 && !has_trend(model, periods, inputs, values)), error, ECO_BAD_INPUT,
                 "the equations change with t, and not periodically, so a sweep needs an end time (--to)");
     return eco_tape_build(&plan->setup, pool, graph, roots, first_period + plan->forcing_count,
                           eco_time_input(model) + 1, eco_time_input(model), error);

@@ -2,7 +2,7 @@
  * each state's swing, so that a cycle which is still growing or shrinking never seems to repeat. */
 #include "survey/sweep/judge.h"
 
-enum { FEWEST_CYCLES = 4, FEWEST_RETURNS = 8, NEUTRAL_RETURNS = 64, TORUS_RETURNS = 96, TORUS_SAMPLES = 32 };
+enum { FEWEST_CYCLES = 4, FEW_RETURNS = 8, NEUTRAL_RETURNS = 64, TORUS_RETURNS = 96, TORUS_SAMPLES = 32, TORUS_PLACES = 20 };
 
 #define CONVERGED 1e-3     /* the distance left to a cycle that the returns approach geometrically */
 #define CONTRACTION 0.3    /* from one third of the returns to the next; a steady drift gives at least 0.5 */
@@ -51,7 +51,7 @@ static bool read_sequence(sequence *s, const eco_judge *judge, const eco_trial *
     const eco_section *section = &trial->section;
     const int held = section->count < ECO_MAX_RETURNS ? (int)section->count : ECO_MAX_RETURNS;
     *s = (sequence){.section = section, .count = held - 1, .first = section->count - held + 1};
-    if (section->state < 0 || s->count < FEWEST_RETURNS || judge->courses[section->state].fate != ECO_LIVING)
+    if (section->state < 0 || s->count < FEWEST_CYCLES || judge->courses[section->state].fate != ECO_LIVING)
         return false;
     const eco_course *chosen = &judge->courses[section->state];
     s->noise = chosen->noise / chosen->swing;
@@ -120,10 +120,15 @@ typedef enum { NO_CYCLE, LIKELY_CYCLE, CERTAIN_CYCLE } finding;
 static finding test_length(const sequence *s, int length, const double e[3])
 {
     const double worst = fmax(e[0], fmax(e[1], e[2])), drift = drift_ratio(s, length);
+    if (s->count < FEW_RETURNS)
+        return worst <= s->noise && drift == 0 ? LIKELY_CYCLE : NO_CYCLE;
     if (drift <= SLOWING && e[2] <= CONVERGED && e[1] <= fmax(s->noise, CONTRACTION * e[0]) &&
         e[2] <= fmax(s->noise, CONTRACTION * e[1]))
         return e[2] <= s->noise ? CERTAIN_CYCLE : LIKELY_CYCLE;
     if (drift <= SLOWING && worst <= JITTER && e[2] >= 2 * CONTRACTION * worst)
+        return LIKELY_CYCLE;
+    /* Steps that nearly divide the period beat against it, which looks like a drift. */
+    if (worst <= s->noise && s->count >= NEUTRAL_RETURNS)
         return LIKELY_CYCLE;
     if (drift == 0 || e[2] > CONVERGED || least_length(s, length, CONVERGED) < length)
         return NO_CYCLE;
@@ -133,8 +138,10 @@ static finding test_length(const sequence *s, int length, const double e[3])
     if (drift < GEOMETRIC)
         return apart(s, last - part, last) * drift / (1 - drift) <= CONVERGED ? LIKELY_CYCLE : NO_CYCLE;
 
-    /* Among neutral cycles the errors of the steps add up, at a steady rate. */
-    const bool explained = worst <= fmin(CONVERGED, s->noise * s->count / FEWEST_RETURNS);
+    /* Among neutral cycles the errors of the steps add up, at a steady rate. A torus that nearly closes after
+     * many returns drifts in the same way, so a long cycle is allowed less. */
+    const int errors = length < TORUS_PLACES ? s->count : s->count / length;
+    const bool explained = worst <= fmin(CONVERGED, s->noise * errors / FEW_RETURNS);
     return explained && drift < ACCELERATING && s->count >= NEUTRAL_RETURNS ? LIKELY_CYCLE : NO_CYCLE;
 }
 
@@ -192,12 +199,27 @@ static double width_of(const sequence *s, int field, int which_third)
     return (hi - lo) * s->weights[field];
 }
 
+/* Whether the returns visit many places, each `gap` from the others. */
+static bool is_spread(const sequence *s, double gap)
+{
+    int places[TORUS_PLACES], count = 0;
+    for (int k = 0; k < s->count && count < TORUS_PLACES; k++) {
+        int near = 0;
+        while (near < count && apart(s, k, places[near]) > gap)
+            near++;
+        if (near == count)
+            places[count++] = k;
+    }
+    return count == TORUS_PLACES;
+}
+
 /* The returns to a torus fill a closed curve: the late ones fall between the early ones, never on them, and
- * the curve keeps its width. Those of a long cycle that is still being approached move on or close up. */
+ * the curve keeps its width. Those of a long cycle that is still being approached move on or close up. Near a
+ * high resonance they come in many clusters, which wander along the curve at a steady pace. */
 bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial, bool contracts)
 {
     const double clear_of_noise = 30, envelope = 0.1, steadiness = contracts ? envelope : 0.01, filled = 0.1,
-                 interleaved = 2;
+                 interleaved = 2, cluster_gap = 0.04, steady_pace = 1.25;
     sequence s;
     if (!read_sequence(&s, judge, trial) || s.count < TORUS_RETURNS || !envelope_holds(judge, envelope))
         return false;
@@ -205,10 +227,14 @@ bool eco_judge_torus(const eco_judge *judge, const eco_trial *trial, bool contra
     for (int field = ECO_RETURN_HEAD; field < s.section->width; field++)
         widest = width_of(&s, field, 2) > width_of(&s, widest, 2) ? field : widest;
     const double width = width_of(&s, widest, 2);
-    if (width < clear_of_noise * s.noise || fabs(width_of(&s, widest, 0) - width) > steadiness * width)
+    const double change = fabs(width_of(&s, widest, 0) - width) / width;
+    if (width < clear_of_noise * s.noise || change > fmax(steadiness, cluster_gap))
         return false;
     const double early = mean_nearest(&s, 0, 0), late = mean_nearest(&s, 2, 2), spacing = fmin(early, late);
-    return spacing > s.noise && spacing < filled * fmax(width, 1) &&
-           fmax(early, late) < interleaved * spacing &&
-           fmax(mean_nearest(&s, 0, 2), mean_nearest(&s, 2, 0)) < interleaved * spacing;
+    if (spacing <= s.noise || spacing >= filled * fmax(width, 1) || !is_spread(&s, cluster_gap * width))
+        return false;
+    const double across = fmax(mean_nearest(&s, 0, 2), mean_nearest(&s, 2, 0));
+    if (change <= steadiness && fmax(fmax(early, late), across) < interleaved * spacing)
+        return true;
+    return fmax(early, late) < steady_pace * spacing && across < 2 * cluster_gap * width;
 }

@@ -174,10 +174,12 @@ void eco_trial_return(eco_trial *trial, double t, const double *states)
 }
 
 /* The state with the widest swing, relative to its size, that the first two windows share. One that is
- * dying out or invading shares little, or changes its height. */
+ * dying out or invading shares little, or changes its height. The level moves from round to round, since a
+ * step may pass over a peak that only grazes it. */
 static void choose_section(eco_trial *trial)
 {
     const int n = trial->plan->model->state_count;
+    const double share = 0.5 + 0.1 * sin(2.4 * trial->round);
     double best = 0;
     for (int i = 0; i < n; i++) {
         const double lo = fmax(trial->lo[i], trial->lo[n + i]), hi = fmin(trial->hi[i], trial->hi[n + i]);
@@ -187,7 +189,7 @@ static void choose_section(eco_trial *trial)
         if (hi - lo > noise && score > best) {
             best = score;
             trial->section.state = i;
-            trial->section.peak = trial->section.level = (lo + hi) / 2;
+            trial->section.peak = trial->section.level = lo + share * (hi - lo);
         }
     }
 }

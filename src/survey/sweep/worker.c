@@ -173,8 +173,15 @@ static eco_status fill_lanes(eco_worker *worker, int lanes, eco_error *error)
     return ECO_OK;
 }
 
+/* Crossings go first: a peak in the same step follows the rise through the level. */
 static void pass_reports(eco_worker *worker, const eco_batch *batch)
 {
+    for (uint32_t lanes = batch->set.crossed; lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        const eco_seat *seat = batch->lanes[lane].owner;
+        const double t = eco_batch_crossing(batch, lane, seat->trial->section.state, worker->state);
+        eco_trial_return(seat->trial, t, worker->state);
+    }
     for (int i = 0; i < batch->program->shape.states && batch->set.reporting; i++)
         for (uint32_t lanes = batch->set.turned[i]; lanes; lanes &= lanes - 1) {
             const int lane = __builtin_ctz(lanes);
@@ -183,12 +190,6 @@ static void pass_reports(eco_worker *worker, const eco_batch *batch)
                            *eco_batch_cell(batch, batch->at.turn + i, lane),
                            *eco_batch_cell(batch, batch->at.quartic + ECO_PIECE_TERMS * i + 1, lane) > 0);
         }
-    for (uint32_t lanes = batch->set.crossed; lanes; lanes &= lanes - 1) {
-        const int lane = __builtin_ctz(lanes);
-        const eco_seat *seat = batch->lanes[lane].owner;
-        const double t = eco_batch_crossing(batch, lane, seat->trial->section.state, worker->state);
-        eco_trial_return(seat->trial, t, worker->state);
-    }
 }
 
 /* Whether the lane has stalled, is about to underflow, or faces a long run in steps that accuracy does not
