@@ -130,16 +130,29 @@ static void draw_line(const eco_canvas *canvas, const eco_frame *frame, const ec
     eco_pool_release(canvas->pool, spots);
 }
 
-/* NaN parts one ring from the next, and a ring within another is a hole. */
+static eco_spot area_spot(const eco_frame *frame, const eco_marks *marks, int i)
+{
+    if (i == marks->count)
+        return (eco_spot){NAN, NAN};
+    return (eco_spot){eco_frame_along(frame, ECO_X, marks->at[ECO_X][i]),
+                      eco_frame_along(frame, ECO_Y, marks->at[ECO_Y][i])};
+}
+
+static bool coincide(eco_spot a, eco_spot b)
+{
+    return fabs(a.x - b.x) + fabs(a.y - b.y) < 0.2;
+}
+
+/* NaN parts one ring from the next, and a ring within another is a hole. Of vertices that coincide, the first
+ * and the last are kept, so that a thin ring keeps its corners. */
 static void draw_area(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)
 {
     eco_spot last = {NAN, NAN};
     for (int i = 0; i < marks->count; i++) {
-        const eco_spot spot = {eco_frame_along(frame, ECO_X, marks->at[ECO_X][i]),
-                               eco_frame_along(frame, ECO_Y, marks->at[ECO_Y][i])};
+        const eco_spot spot = area_spot(frame, marks, i);
         if (isnan(spot.x + spot.y))
             cairo_new_sub_path(cr);
-        else if (fabs(spot.x - last.x) + fabs(spot.y - last.y) < 0.2)
+        else if (coincide(last, spot) && coincide(last, area_spot(frame, marks, i + 1)))
             continue;
         else
             cairo_line_to(cr, spot.x, spot.y);
