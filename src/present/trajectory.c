@@ -7,7 +7,7 @@ enum {
     MOST_NAMED = 8,         /* in a legend: there are no more colours */
     MOST_PAIRED = 4,        /* columns of which every pair gets a portrait */
     MOST_LISTED_STATES = 4, /* in the legend's entry for a start */
-    DENSE_ROWS = 20000      /* a curve this long needs a finer line */
+    DENSE_STROKES = 120     /* a curve that crosses its range so often needs a finer line */
 };
 
 /* A path has come to rest if, in its last quarter, each state keeps within this share of its whole range. */
@@ -55,10 +55,26 @@ static const char *start_label(eco_pool *pool, const eco_trajectory *trajectory,
     return eco_text_string(&label);
 }
 
+static bool is_dense(const eco_trajectory_path *path, int states)
+{
+    for (int i = 0; i < states; i++) {
+        const double *values = path->columns[i];
+        double travelled = 0, lo = values[0], hi = values[0];
+        for (int row = 1; row < path->row_count; row++) {
+            travelled += fabs(values[row] - values[row - 1]);
+            lo = fmin(lo, values[row]);
+            hi = fmax(hi, values[row]);
+        }
+        if (travelled > DENSE_STROKES * (hi - lo))
+            return true;
+    }
+    return false;
+}
+
 static eco_pen path_pen(eco_pool *pool, const eco_trajectory *trajectory, int path)
 {
     return (eco_pen){.colour = eco_palette(path),
-                     .size = trajectory->paths[path].row_count > DENSE_ROWS ? 0.4 : 0.8,
+                     .size = is_dense(&trajectory->paths[path], trajectory->model->state_count) ? 0.4 : 0.8,
                      .label = trajectory->path_count > 1 ? start_label(pool, trajectory, path) : NULL};
 }
 

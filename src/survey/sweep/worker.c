@@ -15,6 +15,8 @@ enum {
 /* The step times the fastest rate. Accuracy keeps it below 0.5; stability stops it near 3. */
 #define STIFF_PRODUCT 1.5
 #define IDLE_PRODUCT 0.1
+/* A step of the general solver costs twenty of a lane, and may change the solution by a fifth. */
+#define IDLE_CHANGE 0.01
 #define IDLE_GROWTH 4.0     /* the controller would lengthen such a step by nearly all it may */
 #define SHORTEST_STEP 1e-13 /* as a share of the time */
 
@@ -192,6 +194,18 @@ static void pass_reports(eco_worker *worker, const eco_batch *batch)
         }
 }
 
+/* The fastest relative change of a state or of the forcing, per unit of time. */
+static double liveliness(const eco_worker *worker, const eco_batch *batch, int lane, const eco_trial *trial)
+{
+    double rate = trial->forcing_period > 0 ? 2 * ECO_PI / trial->forcing_period : 0;
+    for (int i = 0; i < batch->program->shape.states; i++) {
+        const double size = trial->is_signed[i] ? trial->greatest[i] : fabs(worker->state[i]);
+        if (size > eco_trial_noise(trial, i, 0))
+            rate = fmax(rate, fabs(*eco_batch_cell(batch, batch->at.slope + i, lane)) / size);
+    }
+    return rate;
+}
+
 /* Whether the lane has stalled, is about to underflow, or faces a long run in steps that accuracy does not
  * call for. */
 static bool labours(eco_worker *worker, const eco_batch *batch, int lane, eco_seat *seat)
@@ -212,7 +226,8 @@ static bool labours(eco_worker *worker, const eco_batch *batch, int lane, eco_se
                      : LONG_RUN))
         return false;
     const double product = step * eco_judge_pace(worker->judge, trial, worker->state, false);
-    const bool laboured = product > STIFF_PRODUCT || (wanted > IDLE_GROWTH * step && product < IDLE_PRODUCT);
+    const bool stiff = product > STIFF_PRODUCT && step * liveliness(worker, batch, lane, trial) < IDLE_CHANGE;
+    const bool laboured = stiff || (wanted > IDLE_GROWTH * step && product < IDLE_PRODUCT);
     seat->laboured += laboured ? 1 : -(seat->laboured > 0);
     return seat->laboured >= LABOURED_LOOKS;
 }
