@@ -45,7 +45,8 @@ typedef struct {
     const char *purpose;
     eco_proof_weight *weights;
     eco_proof_identity *identities;
-    int weight_count, identity_count;
+    const char **constants; /* the definition of each steady(X) and constant(N) that occurs */
+    int weight_count, identity_count, constant_count;
 } eco_proof_certificate;
 
 typedef struct {

@@ -43,8 +43,9 @@ static json_t *certificate_json(const eco_proof_certificate *certificate)
                                      json_pack("{s:o,s:o}", "expression", eco_json_text(identity->expression),
                                                "parts", strings_json(identity->parts, identity->part_count)));
     }
-    return json_pack("{s:o,s:o,s:o}", "purpose", eco_json_text(certificate->purpose), "weights", weights,
-                     "identities", identities);
+    return json_pack("{s:o,s:o,s:o,s:o}", "purpose", eco_json_text(certificate->purpose), "weights", weights,
+                     "identities", identities, "constants",
+                     strings_json(certificate->constants, certificate->constant_count));
 }
 
 static json_t *proof_json(const eco_proof *proof, int n)

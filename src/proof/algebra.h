@@ -148,6 +148,9 @@ const eco_poly *eco_poly_shift(eco_algebra *ring, const eco_poly *a, const eco_p
 /* `a` times the denominators of its reciprocals. The sign of a constant is kept. */
 const eco_poly *eco_poly_numerator(eco_algebra *ring, const eco_poly *a);
 
+/* In one state without lag; NULL for a function whose derivative is not written here (derivative.c). */
+const eco_poly *eco_poly_derivative(eco_algebra *ring, const eco_poly *a, int state);
+
 /* ---- Signs, regularity and growth (signs.c, growth.c) ---- */
 
 /* Encloses the values on a box of states, which serves for every lag; NULL: on the ranges. */
@@ -189,9 +192,18 @@ int eco_monomial_growth(eco_algebra *ring, const eco_powers *monomial, const int
 void eco_monomial_reads(const eco_algebra *ring, const eco_powers *monomial, bool *now, bool *lagged);
 void eco_poly_reads(const eco_algebra *ring, const eco_poly *a, bool *now, bool *lagged);
 
+/* Flags the symbols in a polynomial and inside its atoms, with or without those that are constant. */
+void eco_poly_mark(const eco_algebra *ring, const eco_poly *a, bool constants, bool *flags);
+
 /* ---- Text (algebra_text.c) ---- */
 
-/* Plain text is exact. TeX shows a number that is no short decimal or fraction to six digits and dots. */
+/* Plain text is exact, and writes the denominator of constant symbol N as constant(N). TeX shows a number
+ * that is no short decimal or fraction to six digits and dots. */
 const char *eco_poly_text(eco_algebra *ring, const eco_poly *a, eco_style style);
+
+/* TeX in which stars mark the states of an equilibrium: a value there, and a monomial over its value there.
+ */
+const char *eco_poly_starred(eco_algebra *ring, const eco_poly *a);
+const char *eco_monomial_over_starred(eco_algebra *ring, const eco_powers *monomial);
 
 #endif

@@ -7,7 +7,10 @@
 
 enum { SHOWN_DIGITS = 6, SHORT_FRACTION = 10000 };
 
-static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, eco_style style);
+/* STARRED is TeX with each state, at any lag, written as its value at an equilibrium. */
+typedef enum { PLAIN, TEX, STARRED } notation;
+
+static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, notation style);
 
 static const char *rational_text(eco_algebra *ring, const mpq_t number)
 {
@@ -21,7 +24,7 @@ static void add_size(eco_text *out, eco_algebra *ring, const eco_poly *constant)
 {
     const double value = eco_poly_value(ring, constant);
     const double rounded = eco_read_decimal(eco_rounded(value, SHOWN_DIGITS + 1).text, NULL);
-    if (eco_poly_equal(constant, eco_poly_decimal(ring, rounded))) {
+    if (!eco_poly_sign(ring, eco_poly_sub(ring, constant, eco_poly_decimal(ring, rounded)))) {
         eco_text_add(out, eco_print_number(ring->pool, fabs(value), SHOWN_DIGITS + 1));
         return;
     }
@@ -40,12 +43,12 @@ static void add_size(eco_text *out, eco_algebra *ring, const eco_poly *constant)
                     times ? times : "");
 }
 
-static void add_function(eco_text *out, eco_algebra *ring, const eco_symbol *symbol, eco_style style)
+static void add_function(eco_text *out, eco_algebra *ring, const eco_symbol *symbol, notation style)
 {
     static const char *const names[ECO_OP_SELECT + 1] = {
         [ECO_OP_PI] = "pi",   [ECO_OP_ABS] = "abs", [ECO_OP_MIN] = "min",
         [ECO_OP_MAX] = "max", [ECO_OP_LOG] = "ln",  [ECO_OP_SELECT] = "if"};
-    const bool tex = style == ECO_STYLE_TEX;
+    const bool tex = style != PLAIN;
     const bool compares = symbol->op == ECO_OP_LESS || symbol->op == ECO_OP_LESS_EQUAL;
     const char *between = symbol->op == ECO_OP_LESS ? " < " : compares ? (tex ? " \\le " : " <= ") : ", ";
     if (symbol->op == ECO_OP_POW)
@@ -63,21 +66,26 @@ static void add_function(eco_text *out, eco_algebra *ring, const eco_symbol *sym
     eco_text_add(out, tex && symbol->op == ECO_OP_POW ? "}" : ")");
 }
 
-/* A reciprocal gives its denominator. */
-static void add_symbol(eco_text *out, eco_algebra *ring, const eco_symbol *symbol, eco_style style)
+/* A reciprocal gives its denominator: by name if that is constant, since these nest deeply. */
+static void add_symbol(eco_text *out, eco_algebra *ring, const eco_symbol *symbol, notation style)
 {
     const eco_name *name = &ring->model->states[symbol->state].id;
     switch (symbol->kind) {
     case ECO_SYMBOL_TIME: eco_text_add(out, "t"); return;
     case ECO_SYMBOL_ROOT: eco_text_format(out, "steady(%s)", name->name); return;
     case ECO_SYMBOL_FUNCTION: add_function(out, ring, symbol, style); return;
-    case ECO_SYMBOL_STATE: eco_text_add(out, style == ECO_STYLE_TEX ? name->tex : name->name); break;
-    case ECO_SYMBOL_RECIPROCAL: break;
-    }
-    if (!symbol->a->count)
+    case ECO_SYMBOL_STATE:
+        eco_text_format(out, style == STARRED ? "{%s}^*" : "%s", style == PLAIN ? name->name : name->tex);
+        break;
+    case ECO_SYMBOL_RECIPROCAL:
+        if (!symbol->constant)
+            break;
+        eco_text_format(out, "constant(%d)", (int)(symbol - ring->symbols));
         return;
-    const bool lag = symbol->kind == ECO_SYMBOL_STATE,
-               sum = lag && style == ECO_STYLE_PLAIN && symbol->a->count > 1;
+    }
+    if (!symbol->a->count || (style == STARRED && symbol->kind == ECO_SYMBOL_STATE))
+        return;
+    const bool lag = symbol->kind == ECO_SYMBOL_STATE, sum = lag && style == PLAIN && symbol->a->count > 1;
     eco_text_add(out, sum ? "(t - (" : lag ? "(t - " : "(");
     add_poly(out, ring, symbol->a, style);
     eco_text_add(out, sum ? "))" : ")");
@@ -85,18 +93,19 @@ static void add_symbol(eco_text *out, eco_algebra *ring, const eco_symbol *symbo
 
 /* The factors above the line, or those below it, each after `joint`. */
 static void add_factors(eco_text *out, eco_algebra *ring, const eco_powers *monomial, bool below,
-                        const char *joint, eco_style style)
+                        const char *joint, notation style)
 {
     for (int f = 0; f < monomial->count; f++) {
         const eco_symbol *symbol = &ring->symbols[monomial->factors[f].symbol];
         const int power = monomial->factors[f].power * (symbol->kind == ECO_SYMBOL_RECIPROCAL ? -1 : 1);
         if ((power < 0) != below)
             continue;
-        const bool wrap = abs(power) > 1 && symbol->op == ECO_OP_POW;
+        const bool wrap = abs(power) > 1 && (symbol->op == ECO_OP_POW ||
+                                             (style == STARRED && symbol->kind == ECO_SYMBOL_STATE));
         eco_text_format(out, "%s%s", out->length ? joint : "", wrap ? "(" : "");
         add_symbol(out, ring, symbol, style);
         if (abs(power) > 1)
-            eco_text_format(out, style == ECO_STYLE_TEX ? "%s^{%d}" : "%s^%d", wrap ? ")" : "", abs(power));
+            eco_text_format(out, style != PLAIN ? "%s^{%d}" : "%s^%d", wrap ? ")" : "", abs(power));
     }
 }
 
@@ -115,7 +124,18 @@ static bool closes_at_end(const char *text)
     return !*text;
 }
 
-static void add_tex(eco_text *out, eco_algebra *ring, const eco_parts *parts)
+static void add_fraction(eco_text *out, eco_text *above, eco_text *below)
+{
+    const char *top = above->length ? eco_text_string(above) : "1", *bottom = eco_text_string(below);
+    if (bottom[0] == '(' && closes_at_end(bottom))
+        eco_text_format(out, "\\frac{%s}{%.*s}", top, (int)below->length - 2, bottom + 1);
+    else if (below->length)
+        eco_text_format(out, "\\frac{%s}{%s}", top, bottom);
+    else
+        eco_text_add(out, top);
+}
+
+static void add_tex(eco_text *out, eco_algebra *ring, const eco_parts *parts, notation style)
 {
     /* x - 1 reads better than -1 + x. */
     const int first = parts->count > 1 && parts->items[0].value < 0 && parts->items[1].value > 0;
@@ -125,25 +145,18 @@ static void add_tex(eco_text *out, eco_algebra *ring, const eco_parts *parts)
         add_sign(out, k == 0, part->value < 0);
         if (fabs(part->value) != 1)
             add_size(&above, ring, part->coefficient);
-        add_factors(&above, ring, &part->monomial, false, "\\,", ECO_STYLE_TEX);
-        add_factors(&below, ring, &part->monomial, true, "\\,", ECO_STYLE_TEX);
-        const char *top = above.length ? eco_text_string(&above) : "1";
-        const char *bottom = eco_text_string(&below);
-        if (bottom[0] == '(' && closes_at_end(bottom))
-            eco_text_format(out, "\\frac{%s}{%.*s}", top, (int)below.length - 2, bottom + 1);
-        else if (below.length)
-            eco_text_format(out, "\\frac{%s}{%s}", top, eco_text_string(&below));
-        else
-            eco_text_add(out, top);
+        add_factors(&above, ring, &part->monomial, false, "\\,", style);
+        add_factors(&below, ring, &part->monomial, true, "\\,", style);
+        add_fraction(out, &above, &below);
     }
     eco_text_add(out, parts->count ? "" : "0");
 }
 
-static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, eco_style style)
+static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, notation style)
 {
-    const eco_parts *parts = style == ECO_STYLE_TEX ? eco_poly_parts(ring, a) : NULL;
+    const eco_parts *parts = style != PLAIN ? eco_poly_parts(ring, a) : NULL;
     if (parts) {
-        add_tex(out, ring, parts);
+        add_tex(out, ring, parts, style);
         return;
     }
     for (int k = 0; a && k < a->count; k++) {
@@ -151,20 +164,41 @@ static void add_poly(eco_text *out, eco_algebra *ring, const eco_poly *a, eco_st
         const char *number = rational_text(ring, a->terms[k].coefficient);
         add_sign(out, k == 0, mpq_sgn(a->terms[k].coefficient) < 0);
         eco_text_add(&term, strcmp(number, "1") ? number : "");
-        add_factors(&term, ring, &a->terms[k].monomial, false, "*", ECO_STYLE_PLAIN);
+        add_factors(&term, ring, &a->terms[k].monomial, false, "*", PLAIN);
         eco_text_add(&term, term.length ? "" : "1");
-        add_factors(&term, ring, &a->terms[k].monomial, true, "/", ECO_STYLE_PLAIN);
+        add_factors(&term, ring, &a->terms[k].monomial, true, "/", PLAIN);
         eco_text_add(out, eco_text_string(&term));
     }
     eco_text_add(out, !a ? "..." : a->count ? "" : "0");
 }
 
-const char *eco_poly_text(eco_algebra *ring, const eco_poly *a, eco_style style)
+static const char *text_of(eco_algebra *ring, const eco_poly *a, notation style)
 {
     eco_text out = {.pool = ring->pool};
     const int64_t budget = ring->budget; /* what has been proved must get written */
     ring->budget = INT64_MAX;
     add_poly(&out, ring, a, style);
     ring->budget = budget;
+    return eco_text_string(&out);
+}
+
+const char *eco_poly_text(eco_algebra *ring, const eco_poly *a, eco_style style)
+{
+    return text_of(ring, a, style == ECO_STYLE_TEX ? TEX : PLAIN);
+}
+
+const char *eco_poly_starred(eco_algebra *ring, const eco_poly *a)
+{
+    return text_of(ring, a, STARRED);
+}
+
+const char *eco_monomial_over_starred(eco_algebra *ring, const eco_powers *monomial)
+{
+    eco_text out = {.pool = ring->pool}, above = {.pool = ring->pool}, below = {.pool = ring->pool};
+    add_factors(&above, ring, monomial, false, "\\,", TEX);
+    add_factors(&above, ring, monomial, true, "\\,", STARRED);
+    add_factors(&below, ring, monomial, false, "\\,", STARRED);
+    add_factors(&below, ring, monomial, true, "\\,", TEX);
+    add_fraction(&out, &above, &below);
     return eco_text_string(&out);
 }

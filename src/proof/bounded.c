@@ -31,6 +31,13 @@ static void list_shifts(eco_bounding *job)
             add_shift(job, eco_poly_add(ring, job->shifts[a], job->shifts[b]));
 }
 
+eco_interval eco_bounded_range(const eco_prover *prover, const double *bounds, int state)
+{
+    const eco_interval range = prover->ring->symbols[state].range;
+    const double bound = eco_above(bounds[state]);
+    return isnan(bound) ? range : eco_interval_meet(range, (eco_interval){-bound, bound});
+}
+
 /* The least r that the terms show to have x' <= r x. */
 static const eco_poly *top_speed(const eco_prover *prover, int state)
 {
@@ -40,12 +47,8 @@ static const eco_poly *top_speed(const eco_prover *prover, int state)
     eco_interval *box = ECO_NEW(ring->pool, eco_interval, prover->n), speed = eco_point(0);
     if (!parts || !box || !eco_is_population(prover->model, state))
         return NULL;
-    for (int i = 0; i < prover->n; i++) {
-        const double bound = prover->proof->bounds[i];
-        box[i] = isnan(bound) ? ring->symbols[i].range
-                              : eco_interval_meet(ring->symbols[i].range,
-                                                  (eco_interval){-eco_above(bound), eco_above(bound)});
-    }
+    for (int i = 0; i < prover->n; i++)
+        box[i] = eco_bounded_range(prover, prover->proof->bounds, i);
     for (int k = 0; k < parts->count; k++)
         speed = eco_interval_add(speed, eco_poly_range(ring, eco_part_poly(ring, &parts->items[k]), box));
     return eco_poly_decimal(ring, eco_round_above(speed.hi, ECO_BOUND_DIGITS));
@@ -88,6 +91,9 @@ static void accept(eco_bounding *job, const eco_sum *found)
     eco_text decay = {.pool = ring->pool};
     eco_text_format(&decay, found->decay == 1 ? "%.0s@V" : "%s\\,@V",
                     eco_print_number(ring->pool, found->decay, 17));
+    const eco_poly *memory = eco_poly_mul(ring, found->memory, found->certificate.weights[ECO_SUPPLY + 1]);
+    if (memory && memory->count)
+        eco_text_format(&decay, " + (%s)", eco_tex(prover, memory));
     bool looks_back = false, capped = false;
     for (int k = 0; k < found->certificate.use_count; k++) {
         const eco_use *use = &found->certificate.uses[k];
@@ -96,14 +102,17 @@ static void accept(eco_bounding *job, const eco_sum *found)
         capped = capped || (kind == ECO_FACT_BOUND && prover->proof->argument_count > 1);
     }
     eco_record_step(
-        prover, "%s$@V = %s$ has $@V' \\le %s - %s$%s. So in the end $%s$.",
+        prover, "%s$@V = %s$ has $@V' \\le %s - %s$%s. So%s in the end $%s$.",
         capped ? "With the bounds above, " : "", eco_sum_tex(job, found),
-        eco_tex_number(prover, eco_sum_supply(found)), eco_text_string(&decay),
+        eco_sum_supply(found) == 0 ? "" : eco_tex_number(prover, eco_sum_supply(found)),
+        eco_text_string(&decay),
         looks_back ? ", since $\\xi' \\le r\\xi$ gives $\\xi(t - \\tau) \\ge e^{-r\\tau}\\,\\xi(t)$" : "",
-        eco_text_string(&limits));
-    eco_record_certificate(prover,
-                           eco_pool_format(ring->pool, "M - %s V - V' >= 0", eco_exact(found->decay).text),
-                           &found->problem, &found->certificate);
+        found->memory->count ? ", by Halanay's inequality," : "", eco_text_string(&limits));
+    eco_record_certificate(
+        prover,
+        eco_pool_format(ring->pool, "M - %s V - V' >= 0%s", eco_exact(found->decay).text,
+                        found->memory->count ? ", with the linear delayed gains undelayed" : ""),
+        &found->problem, &found->certificate);
 }
 
 /* Every state at each of the first shifts; nothing if that is too many. */

@@ -31,10 +31,10 @@ void eco_problem_fact(eco_problem *problem, eco_fact fact)
     problem->broken = !ECO_PUSH(problem->ring->pool, claim->facts, claim->fact_count, fact);
 }
 
-void eco_problem_square(eco_problem *problem, const eco_poly *base, bool wanted)
+void eco_problem_square(eco_problem *problem, const eco_poly *base)
 {
-    eco_problem_fact(
-        problem, (eco_fact){ECO_FACT_SQUARE, eco_poly_mul(problem->ring, base, base), base, wanted, true});
+    eco_problem_fact(problem, (eco_fact){ECO_FACT_SQUARE, eco_poly_mul(problem->ring, base, base), base,
+                                         false, true, NULL});
 }
 
 const eco_poly *eco_claim_sum(const eco_problem *problem, const eco_certificate *certificate, int claim)

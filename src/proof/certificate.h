@@ -32,6 +32,7 @@ typedef struct {
     const eco_poly *base; /* a polynomial that is zero wherever the value is, or NULL */
     bool wanted;          /* the search uses it if it can, since the inequality then says more */
     bool squared;         /* the value is the square of the base */
+    const char *tex;      /* of the value, where that reads better than its terms; or NULL */
 } eco_fact;
 
 typedef struct {
@@ -76,7 +77,7 @@ int eco_problem_unknown(eco_problem *problem, eco_unknown unknown);
 void eco_problem_claim(eco_problem *problem);
 void eco_problem_add(eco_problem *problem, int unknown, const eco_poly *value);
 void eco_problem_fact(eco_problem *problem, eco_fact fact);
-void eco_problem_square(eco_problem *problem, const eco_poly *base, bool wanted);
+void eco_problem_square(eco_problem *problem, const eco_poly *base);
 
 const eco_poly *eco_claim_sum(const eco_problem *problem, const eco_certificate *certificate, int claim);
 const eco_poly *eco_use_value(const eco_problem *problem, const eco_use *use);

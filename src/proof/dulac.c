@@ -4,43 +4,6 @@
 
 #include "steady/faces.h"
 
-static const eco_poly *derivative(eco_algebra *ring, const eco_poly *a, int state);
-
-static const eco_poly *symbol_derivative(eco_algebra *ring, int index, int state)
-{
-    const eco_symbol *symbol = &ring->symbols[index];
-    if (symbol->constant || symbol->kind == ECO_SYMBOL_STATE)
-        return index == state ? ring->one : ring->zero;
-    const eco_poly *y = eco_poly_symbol(ring, index), *outer = NULL;
-    if (symbol->kind == ECO_SYMBOL_RECIPROCAL)
-        outer = eco_poly_neg(ring, eco_poly_mul(ring, y, y));
-    else if (symbol->op == ECO_OP_EXP)
-        outer = y;
-    else if (symbol->op == ECO_OP_LOG)
-        outer = eco_poly_inverse(ring, symbol->a);
-    else if (symbol->op == ECO_OP_SQRT)
-        outer = eco_poly_scale(ring, eco_poly_div(ring, y, symbol->a), 0.5);
-    else if (symbol->op == ECO_OP_POW && eco_poly_is_constant(ring, symbol->b))
-        outer = eco_poly_mul(ring, eco_poly_div(ring, y, symbol->a), symbol->b);
-    return outer ? eco_poly_mul(ring, outer, derivative(ring, symbol->a, state)) : NULL;
-}
-
-static const eco_poly *derivative(eco_algebra *ring, const eco_poly *a, int state)
-{
-    const eco_poly *sum = a ? ring->zero : NULL;
-    for (int k = 0; sum && k < a->count; k++)
-        for (int f = 0; f < a->terms[k].monomial.count; f++) {
-            const eco_factor factor = a->terms[k].monomial.factors[f];
-            const eco_powers one_less = eco_monomial_of(factor.symbol, -1);
-            const eco_poly *rest = eco_poly_times(
-                ring, eco_poly_term_of(ring, a->terms[k].coefficient, &a->terms[k].monomial), &one_less, 1);
-            sum = eco_poly_add(ring, sum,
-                               eco_poly_mul(ring, eco_poly_scale(ring, rest, factor.power),
-                                            symbol_derivative(ring, factor.symbol, state)));
-        }
-    return sum;
-}
-
 bool eco_face_undelayed(const eco_prover *prover, const bool *present)
 {
     bool *now = ECO_NEW(prover->ring->pool, bool, 2 * prover->n);
@@ -62,8 +25,9 @@ static void add_factor(eco_problem *problem, const eco_poly *u, const int states
                        const eco_poly *const rates[2])
 {
     eco_algebra *ring = problem->ring;
-    const eco_poly *change = eco_poly_add(ring, eco_poly_mul(ring, derivative(ring, u, states[0]), rates[0]),
-                                          eco_poly_mul(ring, derivative(ring, u, states[1]), rates[1]));
+    const eco_poly *change =
+        eco_poly_add(ring, eco_poly_mul(ring, eco_poly_derivative(ring, u, states[0]), rates[0]),
+                     eco_poly_mul(ring, eco_poly_derivative(ring, u, states[1]), rates[1]));
     eco_problem_add(problem, eco_problem_unknown(problem, (eco_unknown){ECO_ANY_SIGN, 0, "exponent of ", u}),
                     eco_poly_neg(ring, eco_poly_div(ring, change, u)));
 }
@@ -112,8 +76,8 @@ bool eco_find_dulac(const eco_prover *prover, const bool *present, eco_dulac *du
     *problem = eco_prover_problem(prover);
     eco_problem_claim(problem);
     eco_problem_add(problem, eco_problem_unknown(problem, (eco_unknown){ECO_ABOVE_ZERO, 1, "div f", NULL}),
-                    eco_poly_neg(ring, eco_poly_add(ring, derivative(ring, rates[0], states[0]),
-                                                    derivative(ring, rates[1], states[1]))));
+                    eco_poly_neg(ring, eco_poly_add(ring, eco_poly_derivative(ring, rates[0], states[0]),
+                                                    eco_poly_derivative(ring, rates[1], states[1]))));
     const bool *used = eco_claim_symbols(problem);
     for (int index = 0, end = ring->symbol_count; used && index < end; index++) {
         if (index < prover->n && present[index] && eco_is_population(prover->model, index))

@@ -126,8 +126,10 @@ static bool solve_root(elimination *job, const eco_equilibrium *equilibrium)
             }
         if (unknowns != 1 || !is_algebraic(job->prover, equation))
             continue;
-        const eco_poly *decimal = eco_poly_decimal(ring, eco_round_near(equilibrium->state[state], 7));
-        const bool short_root = !eco_poly_sign(ring, eco_poly_fix(ring, equation, state, decimal));
+        const double rounded = eco_round_near(equilibrium->state[state], 7);
+        const eco_poly *decimal = eco_poly_decimal(ring, rounded);
+        const bool short_root = (!equilibrium->verified || eco_interval_holds(job->box[state], rounded)) &&
+                                !eco_poly_sign(ring, eco_poly_fix(ring, equation, state, decimal));
         if (!short_root && !equilibrium->verified)
             return false;
         job->equations[e] = ring->zero;

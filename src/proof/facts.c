@@ -21,26 +21,12 @@ double eco_round_above(double value, int digits)
     return rounded > value ? rounded : DBL_MIN / DBL_EPSILON;
 }
 
-static void mark(const eco_algebra *ring, const eco_poly *a, bool *flags)
-{
-    for (int k = 0; a && k < a->count; k++)
-        for (int f = 0; f < a->terms[k].monomial.count; f++) {
-            const int index = a->terms[k].monomial.factors[f].symbol;
-            const eco_symbol *symbol = &ring->symbols[index];
-            if (symbol->constant || flags[index])
-                continue;
-            flags[index] = true;
-            mark(ring, symbol->a, flags);
-            mark(ring, symbol->b, flags);
-            mark(ring, symbol->c, flags);
-        }
-}
-
 bool *eco_claim_symbols(const eco_problem *problem)
 {
     bool *flags = problem->broken ? NULL : ECO_NEW(problem->ring->pool, bool, problem->ring->symbol_count);
     for (int k = 0; flags && k < problem->claims[problem->claim_count - 1].summand_count; k++)
-        mark(problem->ring, problem->claims[problem->claim_count - 1].summands[k].value, flags);
+        eco_poly_mark(problem->ring, problem->claims[problem->claim_count - 1].summands[k].value, false,
+                      flags);
     return flags;
 }
 
@@ -204,7 +190,6 @@ void eco_add_facts(const eco_prover *prover, eco_problem *problem, bool eventual
         const eco_poly *room = eco_poly_shift(ring, prover->ceilings[symbol->state], symbol->a);
         at_most(problem, ECO_FACT_BOUND, ring->zero, room);
         if (symbol->range.lo >= 0 && is_divisor(problem, index))
-
             at_most(problem, ECO_FACT_SOURCE, ring->zero, eco_poly_div(ring, room, y));
         if (prover->top_speeds[symbol->state])
             lag_facts(prover, problem, index, used, count);
@@ -215,9 +200,12 @@ static void add_tangent(eco_problem *problem, int index, int degree, double plac
 {
     eco_algebra *ring = problem->ring;
     const eco_poly *x = eco_poly_symbol(ring, index), *c = eco_poly_decimal(ring, place);
-    eco_problem_square(problem, eco_poly_sub(ring, x, c), false);
-    if (ring->symbols[index].range.lo < 0)
-        eco_problem_square(problem, eco_poly_add(ring, x, c), false);
+    eco_problem_square(problem, eco_poly_sub(ring, x, c));
+    const bool any_sign = ring->symbols[index].range.lo < 0;
+    if (any_sign)
+        eco_problem_square(problem, eco_poly_add(ring, x, c));
+    if (degree > 2 && any_sign)
+        eco_problem_square(problem, eco_poly_mul(ring, eco_poly_sub(ring, x, c), eco_poly_add(ring, x, c)));
     else if (degree > 2 && place > 0)
         at_most(problem, ECO_FACT_SQUARE, tangent(ring, x, eco_poly_decimal(ring, degree), place),
                 eco_poly_power(ring, x, degree));
@@ -235,13 +223,32 @@ static void add_products(const eco_prover *prover, eco_problem *problem, int fir
         for (int k = 0; k < ECO_COUNT(ratios); k++)
             if (ratios[k] < 0 || x->range.lo < 0 || y->range.lo < 0)
                 eco_problem_square(
-                    problem,
-                    eco_poly_add(ring, eco_poly_symbol(ring, first),
-                                 eco_poly_scale(ring, eco_poly_symbol(ring, second),
-                                                eco_round_near(ratios[k] * prover->scales[x->state] /
-                                                                   prover->scales[y->state],
-                                                               2))),
-                    false);
+                    problem, eco_poly_add(ring, eco_poly_symbol(ring, first),
+                                          eco_poly_scale(ring, eco_poly_symbol(ring, second),
+                                                         eco_round_near(ratios[k] * prover->scales[x->state] /
+                                                                            prover->scales[y->state],
+                                                                        2))));
+    }
+}
+
+/* A state of either sign times a bounded function: 2 c x y <= x^2 + c^2 where |y| <= 1. */
+static void add_bounded_factor(const eco_prover *prover, eco_problem *problem, int index, const bool *used)
+{
+    static const double multiples[] = {0.1, 1, 4, 30, 1e3};
+    eco_algebra *ring = prover->ring;
+    const double size = decimal_above(eco_interval_size(ring->symbols[index].range));
+    const eco_poly *y = eco_poly_div(ring, eco_poly_symbol(ring, index), eco_poly_decimal(ring, size));
+    for (int i = 0; i < prover->n; i++) {
+        if (!used[i] || ring->symbols[i].range.lo >= 0)
+            continue;
+        const eco_poly *x = prover->states[i], *square = eco_poly_mul(ring, x, x);
+        for (int k = 0; k < 2 * ECO_COUNT(multiples); k++) {
+            const eco_poly *c = eco_poly_decimal(
+                ring, eco_round_near((k % 2 ? -1 : 1) * multiples[k / 2] * prover->scales[i], 2));
+            at_most(problem, ECO_FACT_BOUND,
+                    eco_poly_scale(ring, eco_poly_mul(ring, eco_poly_mul(ring, c, x), y), 2),
+                    eco_poly_add(ring, square, eco_poly_mul(ring, c, c)));
+        }
     }
 }
 
@@ -253,6 +260,9 @@ void eco_add_tangents(const eco_prover *prover, eco_problem *problem)
     const bool *used = eco_claim_symbols(problem);
     for (int index = 0, count = ring->symbol_count; used && index < count && !problem->broken; index++) {
         const int state = ring->symbols[index].state;
+        if (used[index] && ring->symbols[index].kind != ECO_SYMBOL_STATE &&
+            eco_interval_bounded(ring->symbols[index].range))
+            add_bounded_factor(prover, problem, index, used);
         if (!used[index] || ring->symbols[index].kind != ECO_SYMBOL_STATE)
             continue;
         const eco_inequality *claim = &problem->claims[problem->claim_count - 1];
@@ -279,7 +289,7 @@ const eco_poly *eco_common_lag(const eco_prover *prover, const eco_powers *monom
     const eco_poly *whole = eco_poly_monomial(ring, monomial), *lag = NULL;
     bool *used = ECO_NEW(ring->pool, bool, ring->symbol_count), common = whole && used;
     if (common)
-        mark(ring, whole, used);
+        eco_poly_mark(ring, whole, false, used);
     for (int index = 0; common && index < ring->symbol_count; index++) {
         const eco_symbol *symbol = &ring->symbols[index];
         if (used[index] && symbol->kind == ECO_SYMBOL_STATE) {

@@ -40,6 +40,27 @@ static const eco_poly *split_rate(const eco_prover *prover, eco_invaders *group,
     return growth;
 }
 
+/* A smooth rate that vanishes with its state has that state as a factor, though its terms may not show it. */
+static const eco_poly *growth_of(const eco_prover *prover, eco_invaders *group, int state)
+{
+    eco_algebra *ring = prover->ring;
+    const int gains = group->gain_count;
+    const eco_poly *rate = prover->rates[state], *growth = split_rate(prover, group, state);
+    if (growth || !eco_poly_regular(ring, rate, prover->persists, ECO_ANALYTIC) ||
+        !eco_poly_equal(eco_poly_fix(ring, rate, state, ring->zero), ring->zero))
+        return growth;
+    group->gain_count = gains;
+    group->rare[state] = eco_poly_fix(ring, eco_poly_derivative(ring, rate, state), state, ring->zero);
+    return group->rare[state] ? eco_poly_div(ring, rate, prover->states[state]) : NULL;
+}
+
+const eco_poly *eco_invader_growth(const eco_prover *prover, const eco_invaders *group, int state,
+                                   const bool *present)
+{
+    return eco_on_face(
+        prover, group->rare[state] && !present[state] ? group->rare[state] : group->growth[state], present);
+}
+
 static void spread(const eco_invaders *group, bool *reached, bool forward)
 {
     for (bool changed = true; changed;) {
@@ -137,12 +158,14 @@ bool eco_invaders_form(const eco_prover *prover, int state, eco_invaders *group)
 {
     eco_pool *pool = prover->ring->pool;
     const int n = prover->n;
-    *group = (eco_invaders){.members = ECO_NEW(pool, bool, n), .growth = ECO_NEW(pool, const eco_poly *, n)};
+    *group = (eco_invaders){.members = ECO_NEW(pool, bool, n),
+                            .growth = ECO_NEW(pool, const eco_poly *, n),
+                            .rare = ECO_NEW(pool, const eco_poly *, n)};
     bool *upstream = ECO_NEW(pool, bool, n);
-    if (!group->members || !group->growth || !upstream)
+    if (!group->members || !group->growth || !group->rare || !upstream)
         return false;
     for (int i = 0; i < n; i++) {
-        group->growth[i] = prover->persists[i] ? NULL : split_rate(prover, group, i);
+        group->growth[i] = prover->persists[i] ? NULL : growth_of(prover, group, i);
         upstream[i] = group->members[i] = state < 0 ? !prover->persists[i] : i == state;
     }
     spread(group, group->members, true);
@@ -157,7 +180,7 @@ bool eco_invaders_form(const eco_prover *prover, int state, eco_invaders *group)
     if (kept && !add_tangents(prover, group))
         return false;
     for (int i = 0; i < n; i++)
-        if (group->members[i] &&
+        if (group->members[i] && !group->rare[i] &&
             !eco_poly_regular(prover->ring, group->growth[i], prover->persists, ECO_CONTINUOUS))
             return false;
     return true;

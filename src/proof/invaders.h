@@ -17,6 +17,8 @@ typedef struct {
 typedef struct {
     bool *members;
     const eco_poly **growth;
+    const eco_poly *
+        *rare; /* the limit of a growth such as (1 - exp(-x))/x at x = 0, where it needs one; else NULL */
     eco_gain *gains;
     int gain_count;
 } eco_invaders;
@@ -24,5 +26,15 @@ typedef struct {
 /* The group is `state` and those that feed it and are fed by it. For -1, it is all that are not yet known to
  * persist, without their gains. Each growth is continuous where the persistent populations are positive. */
 bool eco_invaders_form(const eco_prover *prover, int state, eco_invaders *group);
+
+/* A member's growth per head as it is on a face. */
+const eco_poly *eco_invader_growth(const eco_prover *prover, const eco_invaders *group, int state,
+                                   const bool *present);
+
+/* Whether a population rises whenever it is small; if so, it records the argument (rebound.c). */
+bool eco_rebounds(eco_prover *prover, int state);
+
+/* Likewise from the bounds alone, for a growth per head that may be infinite at zero, as Gompertz's is. */
+bool eco_grows_when_rare(eco_prover *prover, int state);
 
 #endif

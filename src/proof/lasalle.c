@@ -169,6 +169,12 @@ static bool is_linear_in(const eco_poly *equation, int symbol)
     return eco_poly_degree(equation, symbol) == 1 && eco_monomial_power(&content, symbol) >= 0;
 }
 
+static const eco_poly *eliminate(eco_algebra *ring, const eco_poly *a, const eco_poly *b, int symbol)
+{
+    return eco_poly_sub(ring, eco_poly_mul(ring, a, eco_poly_coefficient(ring, b, symbol, 1)),
+                        eco_poly_mul(ring, b, eco_poly_coefficient(ring, a, symbol, 1)));
+}
+
 /* Eliminates a state between the rate of a pinned state and a part of -V'. Returns the fact, or -1. */
 static int use_both(deduction *job, const eco_lyapunov_function *function, int state, eco_text *list)
 {
@@ -183,15 +189,52 @@ static int use_both(deduction *job, const eco_lyapunov_function *function, int s
         for (int i = 0; part && i < job->prover->n && eco_poly_regular(ring, part, job->away, ECO_CONTINUOUS);
              i++) {
             if (is_linear_in(rate, i) && is_linear_in(part, i))
-                deduce(job,
-                       eco_poly_sub(ring, eco_poly_mul(ring, rate, eco_poly_coefficient(ring, part, i, 1)),
-                                    eco_poly_mul(ring, part, eco_poly_coefficient(ring, rate, i, 1))),
-                       list);
+                deduce(job, eliminate(ring, rate, part, i), list);
             if (job->left < before)
                 return use->fact;
         }
     }
     return -1;
+}
+
+/* Whether `pivot` can remove the state from other equations, with a factor that is constant. */
+static bool can_eliminate(const deduction *job, const eco_poly *pivot, int state)
+{
+    eco_algebra *ring = job->prover->ring;
+    return pivot && is_linear_in(pivot, state) && eco_poly_regular(ring, pivot, job->away, ECO_CONTINUOUS) &&
+           eco_poly_is_constant(ring, eco_poly_coefficient(ring, pivot, state, 1));
+}
+
+/* Gaussian elimination among the rates of all pinned states and all parts of -V'. True if that pins any. */
+static bool use_all(deduction *job, const eco_lyapunov_function *function, eco_text *list)
+{
+    eco_algebra *ring = job->prover->ring;
+    const int n = job->prover->n, count = n + function->certificate.use_count, before = job->left;
+    const eco_poly **rows = ECO_NEW(ring->pool, const eco_poly *, count);
+    for (int k = 0; rows && k < count; k++) {
+        const eco_use *use = k < n ? NULL : &function->certificate.uses[k - n];
+        eco_fact *fact = use ? &function->problem.claims[0].facts[use->fact] : NULL;
+        if (!use && job->pinned[k]) {
+            rows[k] = reduce(job, job->prover->rates[k]);
+        } else if (use && fact->base && !vanishing_factors(job, &use->multiplier).count &&
+                   eco_poly_sign(ring, use->amount) == 1) {
+            rows[k] = reduce(job, fact->base);
+            fact->wanted = true;
+        }
+    }
+    for (int i = 0; rows && i < n && job->left == before; i++) {
+        int at = 0;
+        while (at < count && !can_eliminate(job, rows[at], i))
+            at++;
+        for (int k = 0; at < count && k < count && job->left == before; k++)
+            if (k != at && rows[k] && is_linear_in(rows[k], i)) {
+                rows[k] = reduce(job, eliminate(ring, rows[k], rows[at], i));
+                deduce(job, rows[k], list);
+            }
+        if (at < count)
+            rows[at] = NULL;
+    }
+    return job->left < before;
 }
 
 bool eco_lasalle(const eco_prover *prover, eco_lyapunov_function *function, eco_text *reasons)
@@ -234,9 +277,14 @@ bool eco_lasalle(const eco_prover *prover, eco_lyapunov_function *function, eco_
                            eco_pool_format(pool, "$@V' = 0$ with $%s' = 0$", prover->model->states[i].id.tex),
                            &list);
             }
-        if (fact < 0)
+        if (fact >= 0) {
+            claim->facts[fact].wanted = true;
+            continue;
+        }
+        if (!use_all(&job, function, &list))
             return false;
-        claim->facts[fact].wanted = true;
+        add_reason(reasons, "$@V' = 0$", &direct);
+        add_reason(reasons, "$@V' = 0$ with the equations of those states", &list);
     }
     add_reason(reasons, "$@V' = 0$", &direct);
     return true;

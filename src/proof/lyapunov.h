@@ -1,4 +1,5 @@
-/* Lyapunov functions and functionals for one equilibrium, and LaSalle's invariance principle. */
+/* What shows that one equilibrium attracts: Lyapunov functions with LaSalle's principle, and nested bounds.
+ */
 #ifndef ECO_PROOF_LYAPUNOV_H
 #define ECO_PROOF_LYAPUNOV_H
 
@@ -6,6 +7,7 @@
 
 typedef struct {
     bool complete; /* V must bound every state; otherwise the bounds that were proved serve */
+    bool rich;     /* populations may have further pieces than one linear or Volterra function */
     bool mixed;    /* squares of differences between two states may bound V' */
 } eco_lyapunov_style;
 
@@ -28,5 +30,8 @@ void eco_add_principal_squares(const eco_prover *prover, eco_lyapunov_function *
 /* Whether the point is all that is invariant where V' = 0. Appends the reasons to `reasons`, and leaves only
  * those facts wanted that they rest on (lasalle.c). */
 bool eco_lasalle(const eco_prover *prover, eco_lyapunov_function *function, eco_text *reasons);
+
+/* Whether nested bounds close in on the equilibrium; if so, it records the argument (squeeze.c). */
+bool eco_squeeze(eco_prover *prover, const eco_equilibrium *target);
 
 #endif

@@ -32,13 +32,60 @@ static void add_piece(design *job, eco_unknown unknown, const char *tex, int gua
     eco_problem_add(&function->problem, index, eco_poly_neg(ring, derivative));
 }
 
+/* The square of the distance from the value at the point. */
+static const char *square_tex(const design *job, const eco_poly *a)
+{
+    eco_algebra *ring = job->prover->ring;
+    const char *text = eco_tex(job->prover, a);
+    if (a && !eco_poly_sign(ring, at_point(job, a)))
+        return eco_pool_format(ring->pool, strpbrk(text, "(^ \\") ? "(%s)^2" : "{%s}^2", text);
+    return eco_pool_format(ring->pool, a && a->count > 1 ? "(%s - (%s))^2" : "(%s - %s)^2", text,
+                           eco_poly_starred(ring, a));
+}
+
+static const char *entropy_tex(const design *job, const eco_powers *monomial)
+{
+    eco_algebra *ring = job->prover->ring;
+    return eco_pool_format(ring->pool, "h\\left(%s\\right)", eco_monomial_over_starred(ring, monomial));
+}
+
 static void add_quadratic(design *job, eco_weight_sign sign, const eco_poly *sum, const eco_poly *rate)
 {
     eco_algebra *ring = job->prover->ring;
     const eco_poly *offset = eco_poly_sub(ring, sum, at_point(job, sum));
-    add_piece(job, (eco_unknown){sign, 3, "square of ", offset},
-              eco_pool_format(ring->pool, "(%s)^2", eco_tex(job->prover, offset)), -1,
+    add_piece(job, (eco_unknown){sign, 3, "square of ", offset}, square_tex(job, sum), -1,
               eco_poly_scale(ring, eco_poly_mul(ring, offset, rate), 2));
+}
+
+/* Whether a rate divides by a population, as in Leslie's model. */
+static bool has_ratio(const eco_prover *prover)
+{
+    for (int i = 0; i < prover->n; i++) {
+        const eco_powers content = eco_poly_content(prover->rates[i]);
+        for (int f = 0; f < content.count; f++)
+            if (content.factors[f].symbol < prover->n && content.factors[f].power < 0)
+                return true;
+    }
+    return false;
+}
+
+/* x* h(x/x*), and for models with ratios h(x* / x) (Korobeinikov 2001). */
+static void add_volterra(design *job, eco_weight_sign sign, int state, bool rich)
+{
+    const eco_prover *prover = job->prover;
+    eco_algebra *ring = prover->ring;
+    const eco_poly *x = prover->states[state], *rate = prover->rates[state];
+    const eco_powers own = eco_monomial_of(state, 1), inverse = eco_monomial_of(state, -1);
+    const eco_poly *change = eco_poly_mul(
+        ring, eco_poly_sub(ring, ring->one, eco_poly_div(ring, job->function->point[state], x)), rate);
+    add_piece(job, (eco_unknown){sign, 1, "Volterra function of ", x},
+              eco_pool_format(ring->pool, "%s\\,%s", eco_poly_starred(ring, x), entropy_tex(job, &own)),
+              state, change);
+    if (sign == ECO_AT_LEAST_ZERO && has_ratio(prover))
+        add_piece(job, (eco_unknown){sign, 2, "h of the equilibrium value over ", x},
+                  entropy_tex(job, &inverse), state, eco_poly_div(ring, change, x));
+    if (rich)
+        add_quadratic(job, ECO_AT_LEAST_ZERO, x, rate);
 }
 
 static void add_states(design *job, eco_lyapunov_style style)
@@ -54,14 +101,10 @@ static void add_states(design *job, eco_lyapunov_style style)
         } else if (!level->count) {
             add_piece(job, (eco_unknown){sign, 1, "", x}, name, -1, rate);
         } else {
-            add_piece(job, (eco_unknown){sign, 1, "Volterra function of ", x},
-                      eco_pool_format(ring->pool, "{%s}^*\\,h(%s/{%s}^*)", name, name, name), i,
-                      eco_poly_mul(ring, eco_poly_sub(ring, ring->one, eco_poly_div(ring, level, x)), rate));
-            if (!style.complete)
-                add_quadratic(job, ECO_AT_LEAST_ZERO, x, rate);
+            add_volterra(job, sign, i, style.rich);
         }
     }
-    if (!style.complete && prover->n > 1 && !prover->delayed)
+    if (style.rich && prover->n > 1 && !prover->delayed)
         add_quadratic(job, ECO_AT_LEAST_ZERO, eco_poly_sum(ring, prover->states, prover->n),
                       eco_poly_sum(ring, prover->rates, prover->n));
 }
@@ -138,16 +181,20 @@ static void add_integrals(design *job, const eco_powers *monomial)
     if (level && !level->count && eco_monomial_nonnegative(ring, monomial))
         add_integral(job, "integral over the lag of ", then, eco_tex(prover, now), lag, then);
     const eco_poly *h = entropy(job, monomial, &z);
+    eco_powers varying = {0};
+    if (eco_poly_parts(ring, now) && now->parts->count == 1)
+        varying = now->parts->items[0].monomial;
     if (h)
         add_integral(job, "integral over the lag of h", z,
-                     eco_pool_format(ring->pool, "h(%s)",
-                                     eco_tex(prover, eco_poly_substitute(ring, z, prover->states))),
+                     varying.count
+                         ? entropy_tex(job, &varying)
+                         : eco_pool_format(ring->pool, "h\\left(%s\\right)",
+                                           eco_tex(prover, eco_poly_substitute(ring, z, prover->states))),
                      lag, h);
     const eco_poly *offset = eco_poly_sub(ring, then, level);
     if (monomial->count == 1 && offset)
-        add_integral(job, "integral over the lag of the square of ", offset,
-                     eco_pool_format(ring->pool, "(%s)^2", eco_tex(prover, eco_poly_sub(ring, now, level))),
-                     lag, eco_poly_mul(ring, offset, offset));
+        add_integral(job, "integral over the lag of the square of ", offset, square_tex(job, now), lag,
+                     eco_poly_mul(ring, offset, offset));
 }
 
 /* For the delayed factor of each monomial, and for each delayed symbol in it. */
@@ -171,15 +218,37 @@ static void add_functionals(design *job)
     }
 }
 
+/* For a term f(x) y with a saturating response f, the inequality of the means needs 1/f(x) too. */
+static void add_responses(design *job)
+{
+    const eco_symbol *symbols = job->prover->ring->symbols;
+    for (int k = 0, end = job->monomial_count; k < end; k++) {
+        const eco_powers term = job->monomials[k];
+        for (int f = 0; f < term.count; f++) {
+            const eco_symbol *reciprocal = &symbols[term.factors[f].symbol];
+            eco_powers inverse = eco_monomial_of(term.factors[f].symbol, -term.factors[f].power);
+            for (int g = 0; g < term.count && reciprocal->kind == ECO_SYMBOL_RECIPROCAL; g++) {
+                const eco_powers factor = eco_monomial_of(term.factors[g].symbol, term.factors[g].power);
+                if (term.factors[g].symbol < job->prover->n &&
+                    eco_poly_degree(reciprocal->a, term.factors[g].symbol) > 0 &&
+                    eco_monomial_mul(&inverse, &inverse, &factor, -1))
+                    note_monomial(job, &job->monomials, &job->monomial_count, &inverse);
+            }
+        }
+    }
+}
+
 static void add_monomial_fact(design *job, const eco_powers *monomial)
 {
     eco_algebra *ring = job->prover->ring;
     const eco_poly *z, *h = entropy(job, monomial, &z), *value = eco_poly_monomial(ring, monomial);
     if (h)
         eco_problem_fact(&job->function->problem,
-                         (eco_fact){ECO_FACT_PLAIN, h, eco_poly_sub(ring, z, ring->one), true, false});
+                         (eco_fact){ECO_FACT_PLAIN, h, eco_poly_sub(ring, z, ring->one), true, false,
+                                    entropy_tex(job, monomial)});
     else if (eco_monomial_nonnegative(ring, monomial) && !eco_poly_sign(ring, at_point(job, value)))
-        eco_problem_fact(&job->function->problem, (eco_fact){ECO_FACT_PLAIN, value, value, true, false});
+        eco_problem_fact(&job->function->problem,
+                         (eco_fact){ECO_FACT_PLAIN, value, value, true, false, eco_tex(job->prover, value)});
 }
 
 static bool occur_together(const design *job, int first, int second)
@@ -203,7 +272,8 @@ static void add_squares(design *job, const bool *used, int count, bool mixed)
         const int i = ring->symbols[a].state;
         const eco_poly *u = eco_poly_sub(ring, eco_poly_symbol(ring, a), job->function->point[i]);
         if (job->function->point[i]->count || ring->symbols[a].range.lo < 0)
-            eco_problem_square(problem, u, true);
+            eco_problem_fact(problem, (eco_fact){ECO_FACT_SQUARE, eco_poly_mul(ring, u, u), u, true, true,
+                                                 square_tex(job, eco_poly_symbol(ring, a))});
         for (int b = 0; b < a && mixed; b++) {
             if (!used[b] || ring->symbols[b].kind != ECO_SYMBOL_STATE || !occur_together(job, a, b))
                 continue;
@@ -212,7 +282,7 @@ static void add_squares(design *job, const bool *used, int count, bool mixed)
             for (int k = 0; k < 2 * ECO_COUNT(ratios); k++) {
                 const double slope = eco_round_near(
                     (k % 2 ? -1 : 1) * ratios[k / 2] * prover->scales[i] / prover->scales[j], 2);
-                eco_problem_square(problem, eco_poly_add(ring, u, eco_poly_scale(ring, v, slope)), false);
+                eco_problem_square(problem, eco_poly_add(ring, u, eco_poly_scale(ring, v, slope)));
             }
         }
     }
@@ -246,6 +316,8 @@ bool eco_lyapunov_function_find(const eco_prover *prover, const eco_poly *const 
         if (used[index])
             note_monomial(&job, &job.monomials, &job.monomial_count, &single);
     }
+    if (prover->delayed)
+        add_responses(&job);
     for (int k = 0; k < job.monomial_count; k++)
         add_monomial_fact(&job, &job.monomials[k]);
     add_squares(&job, used, count, style.mixed);

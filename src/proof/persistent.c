@@ -19,41 +19,16 @@ typedef struct {
     eco_text planar;
 } step;
 
-/* x' >= c - C x, where c > 0 comes from populations that persist. */
-static bool is_supplied(eco_prover *prover, int state)
-{
-    eco_algebra *ring = prover->ring;
-    const eco_parts *parts = eco_poly_parts(ring, prover->rates[state]);
-    const eco_powers own = eco_monomial_of(state, 1);
-    const eco_poly *supply = NULL;
-    for (int k = 0; parts && k < parts->count; k++) {
-        const eco_part *part = &parts->items[k];
-        eco_powers per_head;
-        if (part->sign != 1 || !eco_monomial_nonnegative(ring, &part->monomial)) {
-            if (!eco_monomial_mul(&per_head, &part->monomial, &own, -1) ||
-                eco_monomial_growth(ring, &per_head, NULL, prover->persists) >= ECO_SINGULAR)
-                return false;
-        } else if (eco_monomial_positive(ring, &part->monomial, prover->persists) &&
-                   eco_poly_regular(ring, eco_part_poly(ring, part), prover->persists, ECO_CONTINUOUS)) {
-            supply = eco_part_poly(ring, part);
-        }
-    }
-    const char *name = prover->model->states[state].id.tex;
-    if (supply)
-        eco_record_step(prover, "$%s$ persists, since $%s' \\ge %s - @C\\,%s$ for large $t$.", name, name,
-                        eco_tex(prover, supply), name);
-    return supply != NULL;
-}
-
-/* Nothing stays on a face where an absent population is being produced. */
-static bool is_left_at_once(const step *job)
+/* Nothing recurs on a face where an absent population is being produced, or a present one always falls. */
+static bool is_transient(const step *job)
 {
     const eco_prover *prover = job->prover;
-    for (int i = 0; i < prover->n; i++)
-        if (!job->present[i] &&
-            eco_poly_positive(prover->ring, eco_on_face(prover, prover->rates[i], job->present),
+    for (int i = 0; i < prover->n; i++) {
+        const eco_poly *rate = eco_on_face(prover, prover->rates[i], job->present);
+        if (eco_poly_positive(prover->ring, job->present[i] ? eco_poly_neg(prover->ring, rate) : rate,
                               job->present))
             return true;
+    }
     return false;
 }
 
@@ -107,7 +82,8 @@ static bool claim_at_equilibria(step *job)
                  eco_poly_equal(eco_poly_mul(ring, job->group.growth[i], prover->states[i]),
                                 prover->rates[i])))
                 continue;
-            const double least = eco_poly_range(ring, job->group.growth[i], box).lo;
+            const double least =
+                eco_poly_range(ring, eco_invader_growth(prover, &job->group, i, job->present), box).lo;
             eco_problem_add(&job->problem, job->weights[i],
                             eco_poly_decimal(ring, least == 0 ? 0 : -eco_round_above(-least, 8)));
         }
@@ -134,7 +110,7 @@ static void claim_on_average(step *job)
     for (int i = 0, dimension = 0; i < prover->n; i++) {
         if (job->group.members[i])
             eco_problem_add(problem, job->weights[i],
-                            eco_on_face(prover, job->group.growth[i], job->present));
+                            eco_invader_growth(prover, &job->group, i, job->present));
         if (!job->present[i])
             continue;
         const eco_poly *x = prover->states[i], *rate = eco_on_face(prover, prover->rates[i], job->present);
@@ -197,10 +173,18 @@ static bool claim_faces(step *job)
             job->present[open[k]] = face >> k & 1;
             lacks_member = lacks_member || (job->group.members[open[k]] && !job->present[open[k]]);
         }
-        if (lacks_member && !is_left_at_once(job) && !claim_at_equilibria(job))
+        if (lacks_member && !is_transient(job) && !claim_at_equilibria(job))
             claim_on_average(job);
     }
     return !eco_algebra_spent(prover->ring);
+}
+
+static bool holds_others(const step *job)
+{
+    for (int i = 0; i < job->prover->n; i++)
+        if (job->prover->persists[i] && eco_is_population(job->prover->model, i))
+            return true;
+    return false;
 }
 
 static void record(step *job, const eco_certificate *certificate)
@@ -240,8 +224,7 @@ static void record(step *job, const eco_certificate *certificate)
                         job->group.gain_count ? "$@L' \\ge %s$ (by $\\zeta \\ge 1 + \\ln \\zeta$)"
                                               : "$@L' \\ge %s$",
                         members > 1 ? eco_text_string(&growth) : eco_tex(prover, job->group.growth[last])),
-        members > 1 ? "one of them" : "it",
-        prover->proof->argument_count > 1 ? " but holds the populations above" : "",
+        members > 1 ? "one of them" : "it", holds_others(job) ? " but holds the populations above" : "",
         eco_text_string(&job->planar),
         job->averaged ? " Cycles on the other faces are accounted for, since the derivatives of the "
                         "populations present and of their logarithms have mean zero."
@@ -291,7 +274,7 @@ static bool invades(eco_prover *prover, int state)
 static bool advance(eco_prover *prover)
 {
     for (int i = 0; i < prover->n; i++)
-        if (!prover->persists[i] && is_supplied(prover, i))
+        if (!prover->persists[i] && eco_rebounds(prover, i))
             return prover->persists[i] = true;
     int left = 0;
     for (int i = 0; i < prover->n; i++)
@@ -301,6 +284,9 @@ static bool advance(eco_prover *prover)
     for (int i = 0; i < prover->n; i++)
         if (!prover->persists[i] && invades(prover, i))
             return true;
+    for (int i = 0; i < prover->n; i++)
+        if (!prover->persists[i] && eco_grows_when_rare(prover, i))
+            return prover->persists[i] = true;
     return false;
 }
 
@@ -366,7 +352,14 @@ void eco_prove_persistent(eco_prover *prover)
     eco_record_step(prover, "Solutions end up in a compact set, so a function $@L$ that tends to $-\\infty$ "
                             "at some faces and rises on average "
                             "along all orbits in them keeps solutions away from them (Hutson 1984).");
-    while (advance(prover)) {
+    /* Every invariant measure lies in a limit set. */
+    const char *law;
+    eco_prover limit = *prover;
+    limit.rates = eco_limit_rates(prover, &law);
+    if (limit.rates)
+        eco_record_step(prover, "%s", law);
+    const int steps = prover->proof->argument_count;
+    while (advance(limit.rates ? &limit : prover)) {
     }
     bool *open = ECO_NEW(prover->ring->pool, bool, prover->n), all = open != NULL;
     for (int i = 0; open && i < prover->n; i++) {
@@ -377,7 +370,7 @@ void eco_prove_persistent(eco_prover *prover)
         eco_record_verdict(prover, ECO_PROVED, "interval",
                            "All populations persist, above a level that does not depend on the start.");
     } else if (open) {
-        if (prover->proof->argument_count == 1)
+        if (prover->proof->argument_count == steps)
             eco_record_clear(prover);
         eco_record_step(prover, "No such proof was found for $%s$.", eco_tex_states(prover, open));
     }

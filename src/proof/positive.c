@@ -110,7 +110,7 @@ void eco_prove_positive(eco_prover *prover)
             if (!isfinite(upper ? state->hi : state->lo) ||
                 face_holds(prover, i, upper, safe && safe[i], &faces))
                 continue;
-            if (eco_refute_positive(prover, i, upper))
+            if (eco_refute_positive(prover, i, upper) || (!upper && eco_refute_by_extinction(prover, i)))
                 return;
             doubtful = doubtful < 0 ? i : doubtful;
         }

@@ -3,8 +3,7 @@
 
 #include "steady/faces.h"
 
-/* For each property at effort 1, in exact terms: about a third of a second. */
-enum { WORK = 1000000, MOST_EFFORT = 1000 };
+enum { MOST_EFFORT = 1000 };
 
 eco_prove_options eco_prove_defaults(void)
 {
@@ -66,7 +65,7 @@ static eco_status decide(eco_prover *prover, eco_error *error)
         ECO_TRY(eco_count_roots(prover, error));
     for (eco_property property = 0; property < ECO_PROPERTY_COUNT; property++) {
         prover->proof = &prover->result->proofs[property];
-        ring->budget = ring->work + (int64_t)(WORK * prover->effort);
+        ring->budget = ring->work + (int64_t)(ECO_PROOF_WORK * prover->effort);
         if (property == ECO_BOUNDED && !eco_prover_holds(prover, ECO_POSITIVE))
             eco_record_step(prover, "The proof needs solutions that stay inside the ranges.");
         else
@@ -113,11 +112,12 @@ eco_status eco_prove_find(eco_prove **result, const eco_model *model, const eco_
                 "the effort must lie above 0 and at most at %d, not %s", MOST_EFFORT, eco_exact(effort).text);
     eco_pool *pool = eco_pool_create();
     eco_equilibria *list = NULL;
-    eco_prover prover = {.ring = eco_algebra_create(model, (int64_t)(WORK * fmax(effort, ECO_PROVE_QUICK))),
-                         .model = model,
-                         .context = context,
-                         .effort = effort,
-                         .result = ECO_NEW(pool, eco_prove, 1)};
+    eco_prover prover = {
+        .ring = eco_algebra_create(model, (int64_t)(ECO_PROOF_WORK * fmax(effort, ECO_PROVE_QUICK))),
+        .model = model,
+        .context = context,
+        .effort = effort,
+        .result = ECO_NEW(pool, eco_prove, 1)};
     eco_error ignorable;
     eco_status status = prover.ring && prover.result ? find_equilibria(&list, &prover, &ignorable)
                                                      : eco_no_memory(&ignorable);

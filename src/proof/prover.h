@@ -9,6 +9,9 @@
 
 enum { ECO_UNCOUNTED = -1 };
 
+/* For each property at effort 1, in exact terms: about a third of a second. */
+enum { ECO_PROOF_WORK = 1000000 };
+
 typedef struct {
     eco_algebra *ring;
     const eco_model *model;
@@ -97,6 +100,10 @@ void eco_round_weights(const eco_problem *problem, eco_certificate *certificate,
 void eco_choose_scales(eco_prover *prover, const double *inputs);
 double eco_typical_size(const eco_prover *prover, const eco_poly *a);
 
+/* The rates on limit sets, where a denominator that tends to a constant equals it; NULL if none does.
+ * `reason` receives a sentence (totals.c). */
+const eco_poly **eco_limit_rates(const eco_prover *prover, const char **reason);
+
 /* ---- Equilibria ---- */
 
 /* Verified, and strictly inside the ranges; verified, and with a population absent. */
@@ -125,6 +132,7 @@ bool eco_face_undelayed(const eco_prover *prover, const bool *present);
 
 void eco_prove_positive(eco_prover *prover);
 bool eco_refute_positive(eco_prover *prover, int state, bool upper);
+bool eco_refute_by_extinction(eco_prover *prover, int state);
 bool eco_prove_existence(eco_prover *prover);
 void eco_prove_bounded(eco_prover *prover);
 bool eco_refute_bounded(eco_prover *prover, double slow_rate);
@@ -134,6 +142,9 @@ void eco_prove_stable(eco_prover *prover);
 /* What a state adds to a sum that bounds it: its distance from the finite end of its range, else its square.
  * `rate` receives the derivative along solutions. */
 const eco_poly *eco_state_size(const eco_prover *prover, int state, const eco_poly **rate);
+
+/* The range of a state within its bound, which may be NaN. */
+eco_interval eco_bounded_range(const eco_prover *prover, const double *bounds, int state);
 
 /* Adds what simulations from several starts show (evidence.c). */
 eco_status eco_gather_evidence(eco_prover *prover, eco_error *error);

@@ -110,6 +110,6 @@ void eco_add_principal_squares(const eco_prover *prover, eco_lyapunov_function *
                                                   : eco_round_near(share / unit_of(prover, symbol), DIGITS)));
         }
         eco_problem_fact(&function->problem,
-                         (eco_fact){ECO_FACT_PLAIN, eco_poly_mul(ring, base, base), base, false, true});
+                         (eco_fact){ECO_FACT_PLAIN, eco_poly_mul(ring, base, base), base, false, true, NULL});
     }
 }

@@ -83,6 +83,41 @@ static eco_proof_identity write_identity(const eco_prover *prover, const eco_pro
     return identity;
 }
 
+static void define_constants(const eco_prover *prover, const eco_problem *problem,
+                             const eco_certificate *certificate, eco_proof_certificate *record)
+{
+    eco_pool *pool = prover->result->pool;
+    const eco_algebra *ring = prover->ring;
+    bool *used = ECO_NEW(ring->pool, bool, ring->symbol_count);
+    if (!used)
+        return;
+    for (int k = 0; k < problem->unknown_count; k++) {
+        eco_poly_mark(ring, certificate->weights[k], true, used);
+        eco_poly_mark(ring, problem->unknowns[k].of, true, used);
+    }
+    for (int claim = 0; claim < problem->claim_count; claim++)
+        for (int k = 0; k < problem->claims[claim].summand_count; k++)
+            eco_poly_mark(ring, problem->claims[claim].summands[k].value, true, used);
+    for (int k = 0; k < certificate->use_count; k++) {
+        const eco_use *use = &certificate->uses[k];
+        eco_poly_mark(ring, use->amount, true, used);
+        eco_poly_mark(ring, problem->claims[use->claim].facts[use->fact].value, true, used);
+    }
+    for (int index = 0; index < ring->symbol_count; index++) {
+        const eco_symbol *symbol = &ring->symbols[index];
+        const char *name = prover->model->states[symbol->state].id.name;
+        if (!used[index] || !symbol->constant || symbol->kind == ECO_SYMBOL_FUNCTION)
+            continue;
+        const char *definition =
+            symbol->kind == ECO_SYMBOL_ROOT
+                ? eco_pool_format(pool, "steady(%s) = the %s between %s and %s with %s = 0", name, name,
+                                  eco_exact(symbol->range.lo).text, eco_exact(symbol->range.hi).text,
+                                  plain(prover, symbol->a))
+                : eco_pool_format(pool, "constant(%d) = %s", index, plain(prover, symbol->a));
+        (void)ECO_PUSH(pool, record->constants, record->constant_count, definition);
+    }
+}
+
 void eco_record_certificate(eco_prover *prover, const char *purpose, const eco_problem *problem,
                             const eco_certificate *certificate)
 {
@@ -104,6 +139,7 @@ void eco_record_certificate(eco_prover *prover, const char *purpose, const eco_p
     for (int claim = 0; claim < problem->claim_count; claim++)
         (void)ECO_PUSH(pool, record.identities, record.identity_count,
                        write_identity(prover, problem, certificate, claim));
+    define_constants(prover, problem, certificate, &record);
     (void)ECO_PUSH(pool, prover->proof->certificates, prover->proof->certificate_count, record);
     prover->ring->budget = budget;
 }

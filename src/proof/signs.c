@@ -297,3 +297,18 @@ void eco_poly_reads(const eco_algebra *ring, const eco_poly *a, bool *now, bool 
     for (int k = 0; a && k < a->count; k++)
         eco_monomial_reads(ring, &a->terms[k].monomial, now, lagged);
 }
+
+void eco_poly_mark(const eco_algebra *ring, const eco_poly *a, bool constants, bool *flags)
+{
+    for (int k = 0; a && k < a->count; k++)
+        for (int f = 0; f < a->terms[k].monomial.count; f++) {
+            const int index = a->terms[k].monomial.factors[f].symbol;
+            const eco_symbol *symbol = &ring->symbols[index];
+            if ((symbol->constant && !constants) || flags[index])
+                continue;
+            flags[index] = true;
+            eco_poly_mark(ring, symbol->a, constants, flags);
+            eco_poly_mark(ring, symbol->b, constants, flags);
+            eco_poly_mark(ring, symbol->c, constants, flags);
+        }
+}

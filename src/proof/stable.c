@@ -9,6 +9,9 @@ static const char VERIFIED[] =
     "Each equilibrium named here lies in a verified enclosure, and its characteristic roots right of a "
     "vertical line are counted by the argument principle in interval arithmetic.";
 
+static const char ALWAYS[] = "Along positive solutions",
+                  EVENTUALLY[] = "Along positive solutions, once they are within their bounds";
+
 static const char *point_tex(const eco_prover *prover, int index)
 {
     return eco_tex_point(prover, prover->equilibria->equilibria[index].state);
@@ -152,33 +155,38 @@ static const char *fall_tex(const eco_prover *prover, const eco_lyapunov_functio
         const char *multiplier =
             use->multiplier.count ? eco_tex(prover, eco_poly_monomial(ring, &use->multiplier)) : "";
         const char *part =
-            fact->base == fact->value ? eco_tex(prover, fact->value)
-            : fact->squared ? eco_pool_format(ring->pool, "%s(%s)^2", multiplier, eco_tex(prover, fact->base))
-                            : eco_pool_format(ring->pool, "h(%s)",
-                                              eco_tex(prover, eco_poly_add(ring, fact->base, ring->one)));
+            eco_pool_format(ring->pool, fact->tex ? "%s%s%s" : "%s%s(%s)^2", multiplier,
+                            *multiplier ? "\\," : "", fact->tex ? fact->tex : eco_tex(prover, fact->base));
         eco_tex_add_term(prover, &text, eco_poly_neg(ring, use->amount), part);
     }
     return text.length ? eco_text_string(&text) : "0";
 }
 
+static bool uses_bounds(const eco_lyapunov_function *function)
+{
+    for (int k = 0; k < function->certificate.use_count; k++) {
+        const eco_fact_kind kind = function->problem.claims[0].facts[function->certificate.uses[k].fact].kind;
+        if (kind == ECO_FACT_BOUND || kind == ECO_FACT_SOURCE)
+            return true;
+    }
+    return false;
+}
+
 static void record_function(eco_prover *prover, const eco_lyapunov_function *function, const double *state,
-                            bool eventually)
+                            const char *where)
 {
     eco_text sum = {.pool = prover->ring->pool};
-
     for (int k = 0; k < function->problem.unknown_count; k++) {
         eco_tex_add_term(prover, &sum, function->certificate.weights[k], function->pieces[k]);
     }
     const char *bound = fall_tex(prover, function);
-    const bool volterra = strstr(eco_text_string(&sum), "h(") || strstr(bound, "h(");
+    const bool volterra = strstr(eco_text_string(&sum), "h\\left(") || strstr(bound, "h\\left(");
     eco_record_step(prover, "Stars mark the equilibrium $%s$%s. Let $@V = %s$.", eco_tex_point(prover, state),
                     volterra ? ", and $h(\\zeta) = \\zeta - 1 - \\ln \\zeta \\ge 0$" : "",
                     eco_text_string(&sum));
     const eco_parts *fall =
         eco_poly_parts(prover->ring, eco_claim_sum(&function->problem, &function->certificate, 0));
-    eco_record_step(prover, "Along positive solutions%s, $@V' %s %s$.",
-                    eventually ? ", once they are within their bounds" : "",
-                    fall && !fall->count ? "=" : "\\le", bound);
+    eco_record_step(prover, "%s, $@V' %s %s$.", where, fall && !fall->count ? "=" : "\\le", bound);
     eco_record_certificate(prover, "-V' >= 0", &function->problem, &function->certificate);
 }
 
@@ -186,7 +194,7 @@ static void record_function(eco_prover *prover, const eco_lyapunov_function *fun
 static void bound_by_function(eco_prover *prover, const eco_lyapunov_function *function, const double *state)
 {
     if (reopen(prover, ECO_BOUNDED)) {
-        record_function(prover, function, state, false);
+        record_function(prover, function, state, ALWAYS);
         eco_record_step(prover, "$@V$ grows without bound with each state, so every solution stays bounded.");
         eco_record_verdict(prover, ECO_PROVED, "exact",
                            "Every solution is bounded, by a level that depends on its start.");
@@ -205,6 +213,51 @@ static bool in_ranges(const eco_prover *prover, const eco_poly *const *point, do
     return true;
 }
 
+/* Asking only for the parts that LaSalle needs gives a shorter argument. */
+static bool pins_point(const eco_prover *prover, eco_lyapunov_function *function, eco_text *reasons)
+{
+    if (!eco_lasalle(prover, function, reasons))
+        return false;
+    eco_lyapunov_function shorter = *function;
+    eco_text fewer = {.pool = reasons->pool};
+    if (eco_problem_solve(&shorter.problem, &shorter.certificate) && eco_lasalle(prover, &shorter, &fewer)) {
+        *function = shorter;
+        *reasons = fewer;
+    }
+    return true;
+}
+
+/* On a limit set V is finite, by persistence. If each orbit in it comes from the point and goes there, V is
+ * constant along it, so it is the point. */
+static bool try_limit_system(eco_prover *prover, const eco_equilibrium *candidate)
+{
+    eco_text reasons = {.pool = prover->ring->pool};
+    eco_prover limit = *prover;
+    eco_lyapunov_function function;
+    const char *law;
+    double *state = ECO_NEW(reasons.pool, double, prover->n);
+    limit.rates = eco_limit_rates(prover, &law);
+    const eco_poly *const *point = limit.rates ? eco_exact_equilibrium(&limit, candidate) : NULL;
+    if (!state || !point || !eco_prover_holds(prover, ECO_BOUNDED) || !in_ranges(prover, point, state))
+        return false;
+    for (int i = 0; i < prover->n; i++)
+        if (point[i]->count && !prover->persists[i])
+            return false;
+    if (!eco_lyapunov_function_find(&limit, point, (eco_lyapunov_style){0}, &function) ||
+        !pins_point(&limit, &function, &reasons))
+        return false;
+    eco_record_step(prover, "%s", law);
+    record_function(prover, &function, state, "On a limit set");
+    eco_record_step(
+        prover,
+        "The set is compact and invariant, and $@V$ is finite on it. So each orbit in it comes from and goes "
+        "to an "
+        "invariant set on which $@V' = 0$. There %s. So $@V$ is zero at both ends, and all along the orbit.",
+        eco_text_string(&reasons));
+    conclude(prover, state, "exact");
+    return true;
+}
+
 static bool try_function(eco_prover *prover, const eco_equilibrium *candidate, const eco_poly *const *point,
                          eco_lyapunov_style style)
 {
@@ -219,7 +272,7 @@ static bool try_function(eco_prover *prover, const eco_equilibrium *candidate, c
     const eco_parts *fall =
         eco_poly_parts(prover->ring, eco_claim_sum(&function.problem, &function.certificate, 0));
     if (style.complete && fall && !fall->count && eco_equilibrium_inside(prover, candidate)) {
-        record_function(prover, &function, state, false);
+        record_function(prover, &function, state, ALWAYS);
         eco_record_step(
             prover,
             "So no other constant history tends to this equilibrium, which is itself a positive start.");
@@ -228,16 +281,12 @@ static bool try_function(eco_prover *prover, const eco_equilibrium *candidate, c
                            eco_tex_point(prover, state));
         return true;
     }
-    if (!eco_lasalle(prover, &function, &reasons))
+    if (!pins_point(prover, &function, &reasons))
         return false;
-    /* Asking only for the parts that LaSalle needs gives a shorter argument. */
-    eco_lyapunov_function shorter = function;
-    eco_text fewer = {.pool = reasons.pool};
-    if (eco_problem_solve(&shorter.problem, &shorter.certificate) && eco_lasalle(prover, &shorter, &fewer)) {
-        function = shorter;
-        reasons = fewer;
-    }
-    record_function(prover, &function, state, !style.complete && prover->result->proofs[ECO_BOUNDED].bounds);
+    record_function(prover, &function, state,
+                    !style.complete && prover->result->proofs[ECO_BOUNDED].bounds && uses_bounds(&function)
+                        ? EVENTUALLY
+                        : ALWAYS);
     eco_record_step(prover,
                     "Solutions are bounded, so by LaSalle's principle they tend to an invariant set on which "
                     "$@V' = 0$. There %s.",
@@ -301,9 +350,43 @@ static const eco_equilibrium *choose_candidate(const eco_prover *prover)
     return candidate;
 }
 
+/* It has a budget of its own, since a search for a function may spend any. */
+static bool try_squeeze(eco_prover *prover, const eco_equilibrium *candidate)
+{
+    eco_algebra *ring = prover->ring;
+    const int64_t left = ring->budget - ring->work;
+    ring->budget = ring->work + (int64_t)(ECO_PROOF_WORK * prover->effort / 2);
+    const bool proved = eco_squeeze(prover, candidate);
+    ring->budget = ring->work + left;
+    if (proved)
+        conclude(prover, candidate->state, "interval");
+    return proved;
+}
+
+/* Those that give the plainest arguments come first. Without exact coordinates, `point` is NULL. */
+static bool try_all(eco_prover *prover, const eco_equilibrium *candidate, const eco_poly *const *point)
+{
+    static const eco_lyapunov_style styles[] = {{.complete = true},
+                                                {0},
+                                                {.rich = true},
+                                                {.complete = true, .mixed = true},
+                                                {.rich = true, .mixed = true}};
+    for (int k = 0; k < ECO_COUNT(styles); k++) {
+        const eco_algebra_mark mark = eco_algebra_here(prover->ring);
+        const bool applies = point && (styles[k].complete || eco_prover_holds(prover, ECO_BOUNDED));
+        if ((k == 0 && try_limit_system(prover, candidate)) ||
+            (applies && try_function(prover, candidate, point, styles[k])) ||
+            (k == 0 && try_plane(prover, candidate)))
+            return true;
+        eco_algebra_rewind(prover->ring, mark);
+        if (k == 1 && try_squeeze(prover, candidate))
+            return true;
+    }
+    return false;
+}
+
 void eco_prove_stable(eco_prover *prover)
 {
-    static const eco_lyapunov_style styles[] = {{true, false}, {false, false}, {true, true}, {false, true}};
     if (refute(prover))
         return;
     if (!prover->equilibria || !eco_prover_holds(prover, ECO_POSITIVE) ||
@@ -321,18 +404,12 @@ void eco_prove_stable(eco_prover *prover)
         return;
     }
     const eco_poly *const *point = eco_exact_equilibrium(prover, candidate);
-    for (int k = 0; k < ECO_COUNT(styles); k++) {
-        const eco_algebra_mark mark = eco_algebra_here(prover->ring);
-        const bool applies = point && (styles[k].complete || eco_prover_holds(prover, ECO_BOUNDED));
-        if ((applies && try_function(prover, candidate, point, styles[k])) ||
-            (k == 0 && try_plane(prover, candidate)))
-            return;
-        eco_algebra_rewind(prover->ring, mark);
-    }
+    if (try_all(prover, candidate, point))
+        return;
     const bool stable = prover->unstable[candidate - prover->equilibria->equilibria] == 0;
     eco_record_step(prover, "The candidate is $%s$%s. %s", eco_tex_point(prover, candidate->state),
                     stable ? ", which is proved locally stable" : "",
-                    point ? "No linear, quadratic or Volterra function settles it."
+                    point ? "Neither nested bounds nor a linear, quadratic or Volterra function settles it."
                           : "Its coordinates could not be written exactly.");
     eco_record_state(prover, candidate->state);
 }

@@ -1,5 +1,7 @@
 #include "proof/sums.h"
 
+#include "steady/faces.h"
+
 /* The cost of a weight, beside that of M. */
 static const double TIE_BREAK = 1e-6;
 
@@ -37,12 +39,32 @@ static double largest_term(const eco_prover *prover, int state)
     return isnormal(largest) ? eco_round_near(largest, 1) : 1;
 }
 
+/* Such terms do not raise the upper limit of x (Halanay 1966), so a delayed birth counts as a present one. */
+static const eco_poly *own_memory(const eco_prover *prover, int state)
+{
+    eco_algebra *ring = prover->ring;
+    const eco_parts *parts = eco_poly_parts(ring, prover->rates[state]);
+    const eco_poly *memory = ring->zero;
+    for (int k = 0; parts && k < parts->count && eco_is_population(prover->model, state); k++) {
+        const eco_part *part = &parts->items[k];
+        const eco_symbol *symbol = &ring->symbols[part->monomial.factors[0].symbol];
+        if (part->sign == 1 && part->monomial.count == 1 && part->monomial.factors[0].power == 1 &&
+            symbol->kind == ECO_SYMBOL_STATE && symbol->state == state)
+            memory = eco_poly_add(ring, memory,
+                                  eco_poly_sub(ring, eco_part_poly(ring, part),
+                                               eco_poly_mul(ring, part->coefficient, prover->states[state])));
+    }
+    return memory;
+}
+
 bool eco_sum_find(const eco_bounding *job, eco_recipe with, double decay, eco_sum *found)
 {
     const eco_prover *prover = job->prover;
     eco_algebra *ring = prover->ring;
     *found = (eco_sum){.problem = eco_prover_problem(prover),
                        .decay = decay,
+                       .memory = with.count == 1 && decay > 0 ? own_memory(prover, with.pieces[0].state)
+                                                              : ring->zero,
                        .owners = ECO_NEW(ring->pool, int, 2 + with.count)};
     eco_problem *problem = &found->problem;
     if (!found->owners || eco_algebra_spent(ring))
@@ -58,9 +80,11 @@ bool eco_sum_find(const eco_bounding *job, eco_recipe with, double decay, eco_su
         const eco_unknown weight = {ECO_AT_LEAST_ZERO, part.shift->count ? 2 * TIE_BREAK : TIE_BREAK, "",
                                     eco_poly_shift(ring, size, part.shift)};
         found->owners[ECO_SUPPLY + 1 + k] = part.state;
-        eco_problem_add(
-            problem, eco_problem_unknown(problem, weight),
-            eco_poly_shift(ring, eco_poly_sub(ring, eco_poly_scale(ring, size, -decay), rate), part.shift));
+        eco_problem_add(problem, eco_problem_unknown(problem, weight),
+                        eco_poly_shift(ring,
+                                       eco_poly_sub(ring, eco_poly_scale(ring, size, -decay),
+                                                    eco_poly_sub(ring, rate, found->memory)),
+                                       part.shift));
     }
     eco_add_facts(prover, problem, decay > 0);
     eco_add_tangents(prover, problem);

@@ -30,7 +30,9 @@ typedef struct {
 typedef struct {
     eco_problem problem;
     eco_certificate certificate;
-    int *owners;         /* the state of each unknown, or -1 */
+    int *owners; /* the state of each unknown, or -1 */
+    const eco_poly
+        *memory;         /* terms q (x(t - tau) - x), q > 0, that were taken from a lone population's rate */
     double decay, level; /* eta, and M/eta */
 } eco_sum;
 

@@ -99,7 +99,7 @@ static eco_problem volterra_problem(const workbench *bench)
                        *offset = eco_poly_sub(ring, eco_poly_decimal(ring, point[i]), x);
         eco_problem_add(&problem, eco_problem_unknown(&problem, (eco_unknown){ECO_ABOVE_ZERO, 1, "", x}),
                         eco_poly_mul(ring, offset, eco_poly_div(ring, bench->rates[i], x)));
-        eco_problem_square(&problem, offset, false);
+        eco_problem_square(&problem, offset);
     }
     return problem;
 }

@@ -36,13 +36,22 @@ static void add_link(generator *g, eco_pool *pool, int i, int j, bool delayed)
     const char *now = eco_pool_format(pool, "%g*x%d*x%d/(1 + %g*x%d)", size, i, j, handling, i);
     const char *then =
         eco_pool_format(pool, "%g*x%d%s*x%d%s/(1 + %g*x%d%s)", size, i, lag, j, lag, handling, i, lag);
-    const int kind = choice(g, 16);
+    const int kind = choice(g, 22);
     if (kind < 9) {
         eco_text_format(&g->rates[i], " - %s", kind ? now : then);
         eco_text_format(&g->rates[j], " + %g*%s", yield, then);
     } else if (kind < 12) {
         eco_text_format(&g->rates[i], " - %g*x%d", size, i);
         eco_text_format(&g->rates[j], " + %g*x%d%s", size * yield, i, lag);
+    } else if (kind >= 20) {
+        eco_text_format(&g->rates[i], " + %g/(1 + x%d%s^4)", size, j, lag);
+        eco_text_format(&g->rates[j], " + %g*tanh(x%d%s^2)", 2 * yield, i, lag);
+    } else if (kind >= 18) {
+        eco_text_format(&g->rates[i], " - %s", now);
+        eco_text_format(&g->rates[j], " + x%d*(%g - x%d/x%d)", j, yield, j, i);
+    } else if (kind >= 16) {
+        eco_text_format(&g->rates[i], " - %g*x%d*(1 - exp(-x%d))", size, j, i);
+        eco_text_format(&g->rates[j], " + %g*x%d*(1 - exp(-x%d%s))", yield, j, i, lag);
     } else {
         eco_text_format(&g->rates[i], " %c %g*x%d*x%d%s", kind == 12 ? '+' : '-', size, i, j, lag);
         eco_text_format(&g->rates[j], " %c %g*x%d*x%d", kind == 12 ? '+' : '-', yield, i, j);
@@ -57,13 +66,17 @@ static const char *random_model(generator *g, eco_pool *pool)
         const double a = number(g, 0.3, 2), b = number(g, 0.2, 1);
         const char *lag = delayed && !choice(g, 3) ? "(t - 1)" : "";
         g->rates[i] = (eco_text){.pool = pool};
-        switch (i && choice(g, 3) ? 4 + choice(g, 2) : choice(g, 4)) {
+        switch (i && choice(g, 3) ? 4 + choice(g, 2) : choice(g, 8)) {
         case 0: eco_text_format(&g->rates[i], "%g - %g*x%d", a, b, i); break;
         case 1:
             eco_text_format(&g->rates[i], "%g*x%d%s*exp(-x%d%s) - %g*x%d", 2 * a, i, lag, i, lag, b, i);
             break;
         case 4: eco_text_format(&g->rates[i], "-%g*x%d", b / 2, i); break;
         case 5: eco_text_format(&g->rates[i], "-%g*x%d - %g*x%d^2", b / 2, i, a, i); break;
+        case 6: eco_text_format(&g->rates[i], "%g*x%d%s - %g*x%d^2", a, i, lag, b, i); break;
+        case 7:
+            eco_text_format(&g->rates[i], "%g*x%d%s/(1 + x%d%s^8) - %g*x%d", 2 * a, i, lag, i, lag, a, i);
+            break;
         default: eco_text_format(&g->rates[i], "x%d*(%g - %g*x%d%s)", i, a, b, i, lag);
         }
     }

@@ -115,6 +115,25 @@ TEST(the_command_prints_arguments_and_certificates)
     check(test_run("ecolag prove $ROOT/examples/fear/fear.eco --set tau=-1").status == 2);
 }
 
+TEST(irrational_constants_are_named_so_that_certificates_stay_short)
+{
+    test_write("cholera.eco", "F = 0.05*S*B/(1e6 + B) + 1e-5*S*I\n"
+                              "S' = 1 - F - 1e-4*S\nI' = F - 0.2001*I\nB' = 10*I - 0.033*B");
+    const test_result run = test_run("ecolag prove cholera.eco --json");
+    check(run.status == 0 && strlen(run.out) < 1000000);
+    check_contains(run.out, "Every positive start tends to");
+    check_contains(run.out, "\"steady(");
+    check_contains(run.out, "\"constant(");
+}
+
+TEST(arguments_mark_the_equilibrium_with_stars)
+{
+    test_write("seir.eco", "S' = 10 - 0.001*S*I - 0.02*S\nE' = 0.001*S*I - 0.22*E\nI' = 0.2*E - 0.12*I");
+    const test_result run = test_run("ecolag prove seir.eco");
+    check_contains(run.out, "1.1 I* h(I/I*)"); /* (sigma + mu)/sigma */
+    check_contains(run.out, "h(E I*/(E* I))");
+}
+
 TEST(a_spent_budget_says_so_and_a_stop_is_obeyed)
 {
     eco_model *model = test_example("treatment", NULL);
@@ -134,11 +153,14 @@ TEST(a_spent_budget_says_so_and_a_stop_is_obeyed)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(known_theorems_get_their_verdicts),
-                                       cmocka_unit_test(the_papers_models_get_their_verdicts),
-                                       cmocka_unit_test(bounds_and_limits_match_closed_forms),
-                                       cmocka_unit_test(the_harvest_witness_goes_negative_when_pasted),
-                                       cmocka_unit_test(the_command_prints_arguments_and_certificates),
-                                       cmocka_unit_test(a_spent_budget_says_so_and_a_stop_is_obeyed)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(known_theorems_get_their_verdicts),
+        cmocka_unit_test(the_papers_models_get_their_verdicts),
+        cmocka_unit_test(bounds_and_limits_match_closed_forms),
+        cmocka_unit_test(the_harvest_witness_goes_negative_when_pasted),
+        cmocka_unit_test(the_command_prints_arguments_and_certificates),
+        cmocka_unit_test(irrational_constants_are_named_so_that_certificates_stay_short),
+        cmocka_unit_test(arguments_mark_the_equilibrium_with_stars),
+        cmocka_unit_test(a_spent_budget_says_so_and_a_stop_is_obeyed)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,7 +8,7 @@
  "x' = x*(x/2 - 1)*(1 - x/10)"},
 {"theta-logistic", "TTTT",
  "x' = 2*x*(1 - (x/50)^0.6)"},
-{"Gompertz", "TTtt",
+{"Gompertz", "TTTT",
  "x' = 2*x*ln(50/x)"},
 {"harvested", "F??F",
  "x' = x*(1 - x) - 0.1"},
@@ -52,7 +52,7 @@
  "x' = x*(1 - x/1.8) - x*y/(1 + x)\ny' = exp(-0.1*1)*x(t-1)*y(t-1)/(1 + x(t-1)) - 0.5*y"},
 {"ratio dependence", "TTTT",
  "x' = x*(1 - x) - 0.5*x*y/(x + y)\ny' = x*y/(x + y) - 0.4*y"},
-{"Leslie", "TTtt",
+{"Leslie", "TTTT",
  "x' = x*(1 - x) - 0.5*x*y\ny' = 0.3*y*(1 - y/x)"},
 {"chemostat", "TTTT",
  "S' = 0.5*(10 - S) - 2*S*x/(3 + S)/0.4\nx' = 2*S*x/(3 + S) - 0.5*x"},
@@ -139,7 +139,7 @@
  "S' = 1 - S*I - S\nI' = 1.0000000000001*S*I - I"},
 {"R0 = 1 - 1e-13", "TTft",
  "S' = 1 - S*I - S\nI' = 0.9999999999999*S*I - I"},
-{"extinction in finite time", "f???",
+{"extinction in finite time", "F???",
  "x' = -sqrt(x)"},
 {"a loss of 1e-30", "f???",
  "x' = x*(1 - x) - 1e-30"},
@@ -159,3 +159,72 @@
  "y' = -y*(u - 1)*(u - 4) + x\n"
  "range x = -inf .. inf\n"
  "range y = -inf .. inf"},
+{"Nicholson, p/d < e^2", "TTTT",
+ "x' = 0.9*x(t-15)*exp(-0.001*x(t-15)) - 0.175*x"},
+{"Nicholson, p/d just above e^2, with a long delay", "TTTF",
+ "x' = 7.6*x(t-60)*exp(-x(t-60)) - x"},
+{"Lasota-Wazewska", "TTTT",
+ "x' = 0.4*exp(-x(t-5)) - 0.2*x"},
+{"a delayed birth with an Allee effect", "TTFF",
+ "x' = 3*x(t-2)^2/(1 + x(t-2)^2) - x"},
+{"two weakly coupled neurons", "TTTT",
+ "x' = -0.5*x - 0.1*tanh(x(t-1.5)) + 0.2*tanh(y(t-0.2))\n"
+ "y' = -0.5*y + 0.3*tanh(x(t-0.2))\n"
+ "range x, y = -inf .. inf"},
+{"two strongly coupled neurons", "TTTF",
+ "x' = -0.5*x + 0.9*tanh(y(t-0.2))\n"
+ "y' = -0.5*y + 0.3*tanh(x(t-0.2))\n"
+ "range x, y = -inf .. inf"},
+{"FitzHugh-Nagumo", "TTTF",
+ "x' = x - x^3/3 - y + 0.5\n"
+ "y' = 0.08*(x + 0.7 - 0.8*y)\n"
+ "range x, y = -inf .. inf"},
+{"Ross with delays", "TTTT",
+ "x' = 0.3*y(t-10)*(1 - x) - 0.05*x\n"
+ "y' = 0.06*x(t-10)*(1 - y) - 0.1*y\n"
+ "range x, y = 0 .. 1"},
+{"a prey with stages", "TTTT",
+ "x' = 3*exp(-0.1)*x(t-1) - 2*x^2 - 0.5*x*y/(1 + x)\n"
+ "y' = y*(0.8*x(t-1)/(1 + x(t-1)) - 0.1 - y)"},
+{"a delayed birth that outweighs death", "Tf?F",
+ "x' = 1 + 1.01*x(t-1) - x"},
+{"a chemostat with delayed growth", "TTTT",
+ "S' = 0.3*(5 - S) - S*x/(1 + S)\n"
+ "x' = 0.7*S(t-1)*x(t-1)/(1 + S(t-1)) - 0.3*x"},
+{"Holling-Tanner, cycling", "TTTF",
+ "x' = x*(1 - x/7) - 6/7*x*y/(1 + x)\n"
+ "y' = 0.1*y*(1 - 0.5*y/x)"},
+{"Leslie with a ratio-dependent response, which lets both die", "TTff",
+ "x' = x*(1 - x) - 4*x*y/(x + y)\n"
+ "y' = 0.1*y*(1 - y/x)"},
+{"Ivlev", "TTTt",
+ "x' = x*(1 - x/1.5) - y*(1 - exp(-x))\n"
+ "y' = y*(0.8*(1 - exp(-x)) - 0.3)"},
+{"Ivlev, with a predator that drives its prey out", "TTF?",
+ "x' = x*(1 - x) - y*(1 - exp(-2*x))\n"
+ "y' = y*(1 - y)"},
+{"a herd", "F???",
+ "x' = x*(1 - x) - sqrt(x)*y\n"
+ "y' = 0.5*sqrt(x)*y - 0.3*y"},
+{"a root that is a gain", "TTTT",
+ "x' = sqrt(x)*(1 - x)"},
+{"SEIR with standard incidence, R0 > 1", "TTTT",
+ "N = S + E + I + R\n"
+ "S' = 100 - 0.5*S*I/N - 0.01*S\n"
+ "E' = 0.5*S*I/N - 0.21*E\n"
+ "I' = 0.2*E - 0.11*I\n"
+ "R' = 0.1*I - 0.01*R"},
+{"hosts and vectors", "TTTT",
+ "N = S + I + R\n"
+ "S' = 10 - 0.3*S*V/N - 0.01*S\n"
+ "I' = 0.3*S*V/N - 0.11*I\n"
+ "R' = 0.1*I - 0.01*R\n"
+ "U' = 300 - 0.3*U*I/N - 0.1*U\n"
+ "V' = 0.3*U*I/N - 0.1*V"},
+{"two infectious classes", "TTTT",
+ "F = 6e-8*S*(I + 0.5*A)\n"
+ "S' = 400 - F - 4e-5*S\n"
+ "E' = F - 0.20004*E\n"
+ "A' = 0.08*E - 0.14*A\n"
+ "I' = 0.12*E - 0.15*I\n"
+ "R' = 0.1*A + 0.1*I - 4e-5*R"},
