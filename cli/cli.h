@@ -55,6 +55,7 @@ typedef struct cli_command {
     const char *examples;      /* one command a line */
     const cli_option *options; /* ends with {0} */
     eco_status (*run)(cli_call *call); /* on failure, call->error says why */
+    bool takes_noise;                  /* otherwise a model with noise gets a warning */
     bool spreads; /* whether the ranks of mpirun share its work; otherwise rank 0 does it alone */
 } cli_command;
 

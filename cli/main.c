@@ -20,6 +20,10 @@ static eco_status load_model(cli_call *call)
         if (status != ECO_OK)
             eco_fail(&call->error, status, "--set %s: %s", assignments, call->error.message);
     }
+    if (status == ECO_OK && !call->command->takes_noise && eco_model_has_noise(call->model) &&
+        call->context.warn)
+        call->context.warn(call->context.user,
+                           "these results are for the model without its noise; `ensemble` includes it");
     return status;
 }
 

@@ -23,4 +23,5 @@ const cli_command cli_convert = {
     .examples = "ecolag convert lecar.ode -o lecar.eco\n"
                 "ecolag convert fear.eco --set b=0.1,tau=14 -o chaotic.eco",
     .options = (const cli_option[]){{"-o", "FILE", "write to FILE in place of standard output", false}, {0}},
+    .takes_noise = true,
     .run = run};

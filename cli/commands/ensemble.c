@@ -93,5 +93,6 @@ const cli_command cli_ensemble = {
                 "ecolag ensemble noisy.eco --to 500 --paths 10000 --extinct-below 0.01 --summary\n"
                 "ecolag ensemble noisy.eco --to 100 --paths 50 --samples 50 --plot paths.pdf --figure paths",
     .options = options,
+    .takes_noise = true,
     .run = run,
     .spreads = true};

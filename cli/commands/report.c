@@ -110,4 +110,5 @@ const cli_command cli_report = {
                 "ecolag report antipredator.eco --vary r=1:4 --latex -o paper\n"
                 "ecolag report allee.eco --set tau=10 --vary mu=0.01:0.5 --vary e=0.05:1",
     .options = options,
+    .takes_noise = true,
     .run = run};

@@ -64,6 +64,8 @@ static eco_status check(eco_claims *claims, eco_paper *paper, const char *path,
     ECO_TRY(eco_source_read(claims->pool, path, &bytes, &size, error));
     ECO_TRY(eco_source_decode(&paper->source, claims->pool, path, bytes, size, context, error));
     ECO_TRY(eco_paper_read(paper, options->assignments, context, error));
+    if (eco_model_has_noise(paper->model))
+        eco_warn(context, "the claims are judged for the model without its noise");
     claims->name = paper->source.name;
     claims->title = paper->title;
     claims->model_name = eco_pool_string(claims->pool, paper->model->name);

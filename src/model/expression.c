@@ -75,6 +75,10 @@ static const eco_syntax *unexpected(parser *p)
                           ? "neutral delays (a delayed derivative) are not supported"
                           : "a derivative cannot stand on the right; write out its right-hand side");
     case '|': return REFUSE(p, token, "unexpected '|'; write an absolute value as abs(x)");
+    case '/':
+        if (token > p->first && token[-1].kind == '/')
+            return REFUSE(p, token - 1, "a comment starts with #");
+        break;
     case '=':
         return REFUSE(p, token, "a second '='; put a comma or a new line between statements (a test is ==)");
     case ')':

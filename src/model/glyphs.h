@@ -10,6 +10,7 @@ enum {
     ECO_TIMES_SIGN = 0xd7,
     ECO_INFINITY_SIGN = 0x221e,
     ECO_ROOT_SIGN = 0x221a,
+    ECO_PARTIAL_SIGN = 0x2202,
     ECO_INTEGRAL_SIGN = 0x222b
 };
 

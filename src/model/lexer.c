@@ -166,6 +166,8 @@ static void refuse_character(lexer *lex, const eco_glyph *glyph)
     const char *format = "the character @ has no meaning here";
     if (glyph->code == ECO_INTEGRAL_SIGN)
         format = "distributed delays (integrals over the past) are not supported; constant delays are";
+    else if (glyph->code == ECO_PARTIAL_SIGN)
+        format = "partial differential equations are not supported; write an ordinary one as dx/dt = ...";
     else if (glyph->code == '%')
         format = "% has no meaning here: a comment starts with #, a remainder is mod(a, b), and 5% is 0.05";
     else if (glyph->code == '\\')

@@ -136,6 +136,11 @@ static const eco_state *first_switched(const eco_model *model)
     return found;
 }
 
+bool eco_model_has_noise(const eco_model *model)
+{
+    return model->noise_count > 0;
+}
+
 bool eco_model_is_forced(const eco_model *model)
 {
     return first_forced(model) != NULL;

@@ -1,17 +1,18 @@
 /* The reader of .eco files. Heads come first, since an expression cannot be read without all the names. */
 #include "model/expression.h"
 
+#include "model/differentials.h"
 #include "model/functions.h"
-#include "model/names.h"
+#include "model/unspaced.h"
 
 #include <string.h>
-#include <utf8proc.h>
 
 /* The tokens that a statement's values will be parsed from. */
 typedef struct {
     const eco_token *first, *end;
     const eco_token *second_first, *second_end;
     int carried; /* the keyword that opened its line, or -1 */
+    bool differential; /* dX = ... dt */
 } body;
 
 typedef struct {
@@ -30,7 +31,7 @@ static eco_statement *add(reader *read, eco_says kind, eco_name id, const eco_to
     eco_program *program = read->program;
     const eco_statement statement = {.kind = kind, .id = id, .comment = read->comment};
     if (!ECO_PUSH(read->source->pool, read->bodies, read->body_count,
-                  (body){first, end, NULL, NULL, read->carried}) ||
+                  (body){.first = first, .end = end, .carried = read->carried}) ||
         !ECO_PUSH(read->source->pool, program->statements, program->count, statement))
         return NULL;
     return &program->statements[program->count - 1];
@@ -55,6 +56,11 @@ static const eco_token *skip_by_dt(const eco_token *token)
                                                                 : NULL;
 }
 
+static bool is_d_and_name(const char *text)
+{
+    return text[0] == 'd' && text[1] && !strchr("0123456789", text[1]);
+}
+
 /* Reads X', dX/dt, d X/dt or d/dt X, each with an optional (t). Returns the token after it, or NULL. */
 static const eco_token *read_derivative(const eco_token *at, eco_name *id)
 {
@@ -68,7 +74,7 @@ static const eco_token *read_derivative(const eco_token *at, eco_name *id)
     }
     if (is_word(at, "d") && at[1].kind == ECO_TOKEN_NAME) {
         *id = eco_token_name(++at);
-    } else if (*at->text == 'd' && at->text[1] && !strchr("0123456789", at->text[1])) {
+    } else if (is_d_and_name(at->text)) {
         id->name++;
         id->key++;
     } else {
@@ -115,6 +121,8 @@ static void read_head(reader *read, const eco_token *first, const eco_token *equ
     else if (named && first[1].kind == '\'' && first[2].kind == '\'')
         eco_source_fault(read->source, first->place,
                          "write a second-order equation as two: %s' = v and v' = ...", first->text);
+    else if (named && first[1].kind == '(' && is_word(first + 2, "t") && first[3].kind == '+')
+        eco_source_fault(read->source, first->place, "maps in discrete time are not supported; write %s' = ...", first->text);
     else if (!named || !read_function(read, first, equals, end))
         eco_source_fault(
             read->source, first->place,
@@ -260,61 +268,26 @@ static void carry_keywords(reader *read)
     }
 }
 
-/* The length of the Greek letter, or of the run of other characters, that opens `text`; with its index. */
-static size_t script_run(const char *text)
+/* Unless the model defines dt, `dX = ... dt` is the equation of X. */
+static void find_differentials(reader *read)
 {
-    size_t length = 0;
-    for (bool greek_first = false; text[length];) {
-        int32_t code;
-        const size_t bytes = (size_t)utf8proc_iterate((const utf8proc_uint8_t *)text + length, -1, &code);
-        const bool greek = eco_greek_name(code) != NULL;
-        if (length && (greek || (greek_first && !(code >= '0' && code <= '9'))))
-            break;
-        greek_first = length ? greek_first : greek;
-        length += bytes;
-    }
-    return length;
-}
-
-/* Appends αx as α and x if it is no name itself and both are: a Greek letter has plain edges. */
-static bool split_name(const reader *read, const eco_token *token, eco_tokens *out)
-{
-    eco_pool *pool = read->source->pool;
-    if (token->kind != ECO_TOKEN_NAME || !token->text[script_run(token->text)] ||
-        eco_program_find(read->program, token->key))
-        return false;
-    const int before = out->count;
-    eco_token piece = *token;
-    for (const char *rest = token->text; *rest; rest += script_run(rest)) {
-        piece.text = eco_pool_format(pool, "%.*s", (int)script_run(rest), rest);
-        piece.key = piece.text ? eco_name_key(pool, piece.text) : "";
-        const bool known = eco_program_find(read->program, piece.key) || eco_function_find(piece.key) ||
-                           is_word(&piece, "t") || is_word(&piece, "pi");
-        if (!known || !ECO_PUSH(pool, out->items, out->count, piece)) {
-            out->count = before;
-            return false;
+    eco_program *program = read->program;
+    for (int i = 0; i < program->count; i++)
+        if (program->statements[i].kind <= ECO_SAYS_WIENER && strcmp(program->statements[i].id.key, "dt") == 0)
+            return;
+    for (int i = 0; i < program->count; i++) {
+        eco_statement *statement = &program->statements[i];
+        body *tokens = &read->bodies[i];
+        if (statement->kind != ECO_SAYS_VALUE || statement->id.name[0] != 'd' || !is_d_and_name(statement->id.key))
+            continue;
+        for (const eco_token *token = tokens->first; token < tokens->end; token++)
+            tokens->differential |= is_word(token, "dt");
+        if (tokens->differential) {
+            statement->kind = ECO_SAYS_RATE;
+            statement->id.name++;
+            statement->id.key++;
         }
-        piece.place.column++;
-        piece.spaced = false;
     }
-    return true;
-}
-
-static const eco_syntax *parse(const reader *read, const eco_statement *statement, const eco_token *first,
-                               const eco_token *end)
-{
-    eco_pool *pool = read->source->pool;
-    eco_tokens split = {0};
-    for (const eco_token *token = first; token <= end; token++)
-        if (token == end || !split_name(read, token, &split))
-            (void)ECO_PUSH(pool, split.items, split.count, *token);
-    (void)ECO_PUSH(pool, split.items, split.count, (eco_token){.kind = ECO_TOKEN_END});
-    if (eco_pool_failed(pool))
-        return NULL;
-    const eco_syntax *value =
-        eco_parse_expression(read->program, statement, split.items, split.items + split.count - 2);
-    eco_pool_release(pool, split.items);
-    return value;
 }
 
 static void parse_body(const reader *read, eco_statement *statement, body tokens)
@@ -328,11 +301,11 @@ static void parse_body(const reader *read, eco_statement *statement, body tokens
                              statement->id.name);
             return;
         }
-        tokens = (body){tokens.first, dots, dots + 1, tokens.end, -1};
+        tokens = (body){.first = tokens.first, .end = dots, .second_first = dots + 1, .second_end = tokens.end};
     }
-    statement->value = parse(read, statement, tokens.first, tokens.end);
+    statement->value = eco_parse_unspaced(read->program, statement, tokens.first, tokens.end);
     if (tokens.second_first)
-        statement->second = parse(read, statement, tokens.second_first, tokens.second_end);
+        statement->second = eco_parse_unspaced(read->program, statement, tokens.second_first, tokens.second_end);
 }
 
 void eco_read_eco(eco_program *program)
@@ -348,9 +321,15 @@ void eco_read_eco(eco_program *program)
     if (eco_source_hopeless(read.source) || !read.bodies)
         return;
     carry_keywords(&read);
+    find_differentials(&read);
     eco_program_declare(program);
-    for (int i = 0; i < program->count && !eco_source_hopeless(read.source); i++)
+    for (int i = 0; i < read.body_count && !eco_source_hopeless(read.source); i++) {
         parse_body(&read, &program->statements[i], read.bodies[i]);
+        if (read.bodies[i].differential)
+            eco_divide_by_dt(program, i);
+    }
+    if (program->count > read.body_count)
+        eco_program_declare(program);
     eco_pool_release(read.source->pool, read.bodies);
     eco_pool_release(read.source->pool, tokens.items);
 }

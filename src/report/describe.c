@@ -159,10 +159,12 @@ static void add_findings(eco_document *doc, const sections *body, const eco_repo
                                         ECO_PART_SOLUTIONS,  ECO_PART_LYAPUNOV,   ECO_PART_ENSEMBLE};
     eco_doc_heading(doc, "Findings");
     const char *changes = report->model->changes;
+    const char *noise =
+        eco_model_has_noise(report->model) ? " (the noise is left out, except where it is named)" : "";
     if (changes[0])
-        eco_doc_paragraph(doc, "With the file's values, but `%s`:", changes);
+        eco_doc_paragraph(doc, "With the file's values, but `%s`%s:", changes, noise);
     else
-        eco_doc_paragraph(doc, "With the file's values:");
+        eco_doc_paragraph(doc, "With the file's values%s:", noise);
     for (int i = 0; i < ECO_COUNT(standing); i++)
         lift(doc, body, report, standing[i], ECO_BLOCK_FINDING);
     const eco_span *span = report->options.vary;

@@ -45,6 +45,11 @@ const char *eco_part_outcome_name(eco_part_outcome outcome)
     return words[outcome];
 }
 
+static const eco_solution *own_solution(const eco_report *report)
+{
+    return report->solution_count > 0 && !report->solutions[0].name ? report->solutions : NULL;
+}
+
 /* Why a part does not apply, or NULL. */
 static const char *obstacle_to(const eco_report *report, eco_part part)
 {
@@ -60,8 +65,11 @@ static const char *obstacle_to(const eco_report *report, eco_part part)
         return "only one quantity is varied";
     if (follows && report->varies_start)
         return "a start value is varied, not a parameter";
-    if (part == ECO_PART_ENSEMBLE && model->noise_count == 0)
+    if (part == ECO_PART_ENSEMBLE && !eco_model_has_noise(model))
         return "the model has no noise";
+    const eco_solution *own = part == ECO_PART_LYAPUNOV ? own_solution(report) : NULL;
+    if (own && own->outcome.attractor == ECO_ATTRACTOR_UNBOUNDED)
+        return "the solution grows without bound";
     return NULL;
 }
 
@@ -195,11 +203,6 @@ static eco_status find_solutions(eco_report *report, eco_part_record *record, ec
         mark_incomplete(record, status != ECO_OK, error->message);
     }
     return report->solution_count > 0 ? eco_check_stop(&record->context, error) : status;
-}
-
-static const eco_solution *own_solution(const eco_report *report)
-{
-    return report->solution_count > 0 && !report->solutions[0].name ? report->solutions : NULL;
 }
 
 static eco_status find_lyapunov(eco_report *report, eco_part_record *record, eco_error *error)

@@ -28,6 +28,8 @@ static void describe_equations(eco_document *doc, const eco_model *model)
     }
     if (count > OPEN_EQUATIONS)
         eco_doc_end_details(doc);
+    if (eco_model_has_noise(model))
+        eco_doc_paragraph(doc, "White noise is taken in Itô's sense. Only the section on noise includes it.");
 }
 
 static void describe_values(eco_document *doc, const eco_report *report)

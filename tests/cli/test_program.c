@@ -41,6 +41,16 @@ TEST(every_example_loads_without_a_warning)
     check_contains(result.out, "hutchinson");
 }
 
+TEST(noise_is_never_left_out_in_silence)
+{
+    test_write("noisy.eco", "dx = x (1 - x) dt + 0.1 x dW\nx(0) = 0.5\n");
+    check_contains(test_run("ecolag prove noisy.eco").err, "without its noise");
+    check_contains(test_run("ecolag report noisy.eco").out, "the noise is left out");
+    assert_string_equal(test_run("ecolag convert noisy.eco").err, "");
+    test_write("noisy.claims", "model noisy.eco\nTheorem 1: solutions are bounded\n");
+    check_contains(test_run("ecolag check noisy.claims").err, "without its noise");
+}
+
 TEST(help_and_completion_know_the_commands)
 {
     check_contains(test_run("ecolag --help").out, "convert");
@@ -70,6 +80,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(bad_usage_exits_with_two_and_the_cause),
                                        cmocka_unit_test(every_example_loads_without_a_warning),
+                                       cmocka_unit_test(noise_is_never_left_out_in_silence),
                                        cmocka_unit_test(help_and_completion_know_the_commands),
                                        cmocka_unit_test(a_full_disk_is_a_failure_and_keeps_the_old_file)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -107,6 +107,26 @@ TEST(statements_about_states)
     eco_model_free(model);
 }
 
+TEST(itos_notation)
+{
+    const char *const ways[] = {
+        "x' = x*(1 - y(t - 1)) + 0.2*x*a\ny' = -y + 0.1*b - y*a\nwiener a, b\n",
+        "dx = x (1 - y(t - 1)) dt + 0.2 x dW\ndy = -y dt + 0.1 dW2 - y*dW\n",
+        "dx(t) = x(t)[(1 - y(t − 1))dt + 0.2dB₁(t)]\ndy(t) = −dt*y + dB₂(t)/10 - y dB₁(t)\n"};
+    for (int way = 0; way < ECO_COUNT(ways); way++) {
+        eco_model *model = test_model(ways[way]);
+        check(model->state_count == 2 && model->noise_count == 2);
+        check_near(test_rate(model, 0), -2, 1e-15);
+        check_near(test_rate(model, 1), -3, 1e-15);
+        const double strengths[2][2] = {{0.4, -3}, {0, 0.1}};
+        for (int i = 0; i < 2; i++)
+            for (int noise = 0; noise < 2; noise++)
+                check_near(test_value(model, model->noises[noise].coefficients[i]), strengths[noise][i], 1e-15);
+        eco_model_free(model);
+    }
+    check_first_rate("x' = dx\ndx = 3*dt\ndt = 2", 6);
+}
+
 TEST(settings_survive_copying_and_writing)
 {
     eco_model *model = test_model("x' = -β*x(t - tau)\nbeta = 1, tau = 1"), *copy;
@@ -162,7 +182,7 @@ int main(void)
                                        cmocka_unit_test(text_as_it_is_pasted),
                                        cmocka_unit_test(delays_reach_through_definitions),
                                        cmocka_unit_test(statements_about_states),
-                                       cmocka_unit_test(settings_survive_copying_and_writing),
+                                       cmocka_unit_test(itos_notation), cmocka_unit_test(settings_survive_copying_and_writing),
                                        cmocka_unit_test(equations_are_typeset_as_written),
                                        cmocka_unit_test(analyses_learn_of_forcing_and_switches)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -118,6 +118,9 @@ TEST(two_parameters_add_the_chart)
 
 TEST(each_model_gets_what_applies)
 {
+    json_t *explosive = report_of("x' = x^2\nx(0) = 1\n", "");
+    assert_string_equal(outcome_of(explosive, "lyapunov"), "inapplicable");
+    json_decref(explosive);
     json_t *plain = report_of("x' = r*x*(1 - x)\nr = 2\nnoise x = 0.1*x\n", "");
     assert_string_equal(outcome_of(plain, "bifurcations"), "inapplicable");
     assert_string_equal(outcome_of(plain, "ensemble"), "done");

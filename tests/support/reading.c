@@ -17,7 +17,7 @@ void test_read_model(test_reading *reading, const char *name, const char *bytes,
     eco_model_parse(&reading->model, bytes, size, name, &context, &reading->error);
 }
 
-double test_rate(const eco_model *model, int state)
+double test_value(const eco_model *model, eco_node node)
 {
     double inputs[256] = {0};
     check(eco_input_count(model) <= ECO_COUNT(inputs));
@@ -29,7 +29,12 @@ double test_rate(const eco_model *model, int state)
         inputs[eco_lag_input(model, i)] =
             2 + model->lags[i].state -
             eco_graph_value(model->graph, model->delays[model->lags[i].delay].length, inputs);
-    return eco_graph_value(model->graph, model->states[state].rate, inputs);
+    return eco_graph_value(model->graph, node, inputs);
+}
+
+double test_rate(const eco_model *model, int state)
+{
+    return test_value(model, model->states[state].rate);
 }
 
 void test_refused(const char *name, const char *text, const char *place, const char *cause)
