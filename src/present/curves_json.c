@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-static const char *const END_NAMES[] = {"box",       "bogdanov-takens", "double-zero", "face",    "range",
-                                        "unbounded", "closed",          "stalled", "budget"};
+static const char *const END_NAMES[] = {"box",       "bogdanov-takens", "double-zero", "face",  "range",
+                                        "unbounded", "closed",          "stalled",     "budget"};
 static const char *const CRITICALITY_NAMES[] = {"undecided", "supercritical", "subcritical"};
 
 static json_t *count_json(int count)

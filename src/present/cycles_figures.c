@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_LABELS = 10, MOST_KEYS = 8, MOST_PROFILES = 6, MOST_CURVES = 8 };
+enum { MOST_LABELS = 10, MOST_KEYS = 8, MOST_PROFILES = 6, MOST_CURVES = 8, DISTINCT_COLOURS = 21 };
 
 /* An axis whose values span such a factor is logarithmic; it stops so far below their greatest. */
 static const double WIDE_SPAN = 20, DEEPEST_SHOWN = 1e-60;
@@ -32,15 +32,16 @@ static eco_pen point_pen(eco_cycle_point_kind kind)
         .marker = markers[kind], .hollow = true, .size = 0.85, .label = eco_cycle_point_words(kind)};
 }
 
-/* The colours go on from those of the equilibria; grey is extinction's. */
+/* Those that no equilibrium has come first; grey is extinction's. */
 static eco_colour branch_colour(const eco_cycles *cycles, int branch)
 {
-    int taken = 0;
-    for (int b = 0; b < cycles->bifurcations->branch_count; b++)
-        taken += eco_branch_colour(cycles->bifurcations, b) != ECO_GREY;
-    for (int index = taken;; index++)
-        if (eco_palette(index) != ECO_GREY && branch-- == 0)
+    for (int index = 0;; index++) {
+        bool taken = eco_palette(index) == ECO_GREY;
+        for (int b = 0; b < cycles->bifurcations->branch_count && index < DISTINCT_COLOURS; b++)
+            taken = taken || eco_branch_colour(cycles->bifurcations, b) == eco_palette(index);
+        if (!taken && branch-- == 0)
             return eco_palette(index);
+    }
 }
 
 static double measure(const eco_orbit *orbit, quantity what, int state)
@@ -75,6 +76,10 @@ static void plot_branch(eco_panel *panel, eco_pool *pool, const eco_cycles *cycl
         eco_plot_line(panel, eco_xy(last - first + 1, x + first, y + first),
                       (eco_pen){.colour = colour, .dash = dash, .size = stable ? 1.4 : 0.85});
     }
+    for (int side = 0; side < 2 && what != LEADING_MODULUS; side++)
+        if (branch->ends[side].kind == ECO_CYCLES_PERIOD && branch->ends[side].settled)
+            eco_plot_point(panel, x[side * (count - 1)], y[side * (count - 1)], NULL,
+                           (eco_pen){.marker = ECO_STAR, .size = 0.85, .label = "infinite period"});
     eco_pool_release(pool, x);
 }
 
@@ -148,7 +153,7 @@ void eco_cycles_join_diagram(eco_document *doc, const eco_cycles *cycles, eco_di
             continue;
         for (int k = 0; k < cycles->bistable_count; k++)
             eco_plot_strip(diagram.panels[i], ECO_X, cycles->bistable[k].lo, cycles->bistable[k].hi,
-                           (eco_pen){.colour = ECO_YELLOW, .opacity = 0.4, .label = "bistable"});
+                           (eco_pen){.colour = ECO_YELLOW, .opacity = 0.2, .label = "bistable"});
         plot_all(diagram.panels[i], pool, cycles, MINIMUM, i, false);
         plot_all(diagram.panels[i], pool, cycles, MAXIMUM, i, drawn++ == 0);
     }

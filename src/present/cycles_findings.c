@@ -72,13 +72,14 @@ static const char *false_borders(const eco_cycles_writer *w, const eco_stable_in
     eco_text text = {.pool = w->pool};
     if (count > 0 && merged[count - 1].hi == w->cycles->hi)
         eco_phrase_add(&text, " It lasts to the end of the range.");
-    for (int i = 0, told = 0; i < 2 * count && told < MOST_CLAUSES; i++) {
+    int told = 0;
+    for (int i = 0; i < 2 * count && told < MOST_CLAUSES; i++) {
         const double value = i % 2 ? merged[i / 2].hi : merged[i / 2].lo;
-        if (is_cut_at(w->cycles, value)) {
-            eco_phrase_add(&text, " It was not followed past %s.", eco_cycles_value(w, value));
-            told++;
-        }
+        if (is_cut_at(w->cycles, value))
+            eco_phrase_add(&text, "%s %s", told++ ? " or" : " It was not followed past",
+                           eco_cycles_value(w, value));
     }
+    eco_phrase_add(&text, "%s", told ? "." : "");
     return eco_text_string(&text);
 }
 

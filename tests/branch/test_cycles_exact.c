@@ -124,6 +124,32 @@ TEST(a_torus_point_and_a_broken_symmetry_are_told_apart)
     end_study(run);
 }
 
+/* A delay does not change the mean of a coefficient, though it moves its fronts off the orbit's mesh. */
+TEST(an_invader_that_reads_sharp_fronts_late_grows_at_the_same_rate)
+{
+    const double at = 0.3;
+    const study s =
+        run_study(test_model("x' = 30*(y - x^3/3 + x)\ny' = a - x\nu' = u*(x - 2)\nw' = w*(x(t - 0.4) - 2)\n"
+                             "a = 0.3\nx(0) = 2, y(0) = 0, u(0) = 0, w(0) = 0\n" PLANE),
+                  over("a", 0.29, 0.31, &at));
+    check(s.cycles->orbit_count == 1);
+    check_close(s.cycles->orbits[0].invasion[2], at - 2, 1e-7);
+    check_close(s.cycles->orbits[0].invasion[3], at - 2, 1e-7);
+    end_study(s);
+}
+
+TEST(a_period_that_diverges_as_a_rate_vanishes_ends_the_branch)
+{
+    const study s =
+        run_study(test_model("x' = g*x - p*y\ny' = p*x + g*y\ng = p*(1 - p - x^2 - y^2)\np = 0.5\n" PLANE),
+                  from_hopf(over("p", 0, 10, NULL)));
+    check(s.cycles->finished && s.cycles->branch_count == 1);
+    const eco_orbit *last = end_of(s.cycles->branches, ECO_CYCLES_PERIOD);
+    check(last->value < 0.01 && last->value > 0.005);
+    check_close(last->period, 2 * ECO_PI / last->value, 1e-6);
+    end_study(s);
+}
+
 /* The mean of 2x² on the circle is p, so w invades at the rate (p − 0.3)(0.8 − p); it feeds v. */
 TEST(an_invader_leaves_the_face_and_returns_to_it)
 {
@@ -250,6 +276,8 @@ int main(void)
         cmocka_unit_test(an_isola_is_found_by_simulation_and_traced_once),
         cmocka_unit_test(a_doubled_branch_runs_from_one_period_doubling_to_the_other),
         cmocka_unit_test(a_torus_point_and_a_broken_symmetry_are_told_apart),
+        cmocka_unit_test(an_invader_that_reads_sharp_fronts_late_grows_at_the_same_rate),
+        cmocka_unit_test(a_period_that_diverges_as_a_rate_vanishes_ends_the_branch),
         cmocka_unit_test(an_invader_leaves_the_face_and_returns_to_it),
         cmocka_unit_test(waves_with_a_delay_from_zero_to_several_periods),
         cmocka_unit_test(the_period_grows_without_bound_at_a_saddle_node),

@@ -189,9 +189,14 @@ bool eco_walk_oscillates_out(eco_walk *walk, const double *x, double omega)
 static eco_status seed_at(eco_walk *walk, double *x, double omega, int member, int held)
 {
     x[walk->locus->n + 2] = omega;
-    const eco_curve_seed seed = {.x = x, .held = held, .member = member, .level = -1, .optional = true,
-        .other_unstable = walk->other_unstable,
-        .leaves_range = omega > 0 && held < 0 && eco_walk_oscillates_out(walk, x, omega)};
+    const eco_curve_seed seed = {.x = x,
+                                 .held = held,
+                                 .member = member,
+                                 .level = -1,
+                                 .optional = true,
+                                 .other_unstable = walk->other_unstable,
+                                 .leaves_range =
+                                     omega > 0 && held < 0 && eco_walk_oscillates_out(walk, x, omega)};
     return eco_charting_add_seed(walk->c, seed);
 }
 

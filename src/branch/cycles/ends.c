@@ -14,6 +14,7 @@ static const double LEAST_AMPLITUDE = 2e-6, LEAST_ASYMMETRY = 3e-5;
  * or by NEARLY_SETTLED, once the period is LONG_PERIOD times its shortest. */
 static const double SETTLED = 1e-6, NEARLY_SETTLED = 1e-4, PERIOD_RISE = 1.25, LONG_PERIOD = 20;
 static const double DEFAULT_PERIOD_FACTOR = 1000;
+static const double NEAR_ZERO = 1e-3; /* of the range */
 /* A population vanishes once its peak's logarithm has fallen so far, and the parameter has settled to this.
  */
 static const double VANISHING_DEPTH = 8, VANISHED_DEPTH = 40, VANISHING_SLOPE = 1e-5;
@@ -249,6 +250,16 @@ static double recent_spread(const eco_leg *leg)
     return INFINITY;
 }
 
+/* As a rate goes to zero at an end of the range, the period grows without bound at ever greater cost. */
+static bool slows_at_zero(const eco_leg *leg, const eco_orbit *last)
+{
+    const eco_cycle_plan *plan = leg->tracer->plan;
+    const double heading = leg->tracer->path->to.tangent[eco_value_index(&leg->tracer->mesh)];
+    return (plan->lo == 0 || plan->hi == 0) && plan->options.max_period == 0 && heading * last->value < 0 &&
+           fabs(last->value) < NEAR_ZERO * (plan->hi - plan->lo) &&
+           !eco_plan_marks_between(plan, 0, last->value) && last->period > LONG_PERIOD * leg->shortest_period;
+}
+
 static bool period_diverges(eco_leg *leg)
 {
     const eco_cycle_plan *plan = leg->tracer->plan;
@@ -262,7 +273,7 @@ static bool period_diverges(eco_leg *leg)
     const double longest = plan->options.max_period > 0 ? plan->options.max_period
                                                         : DEFAULT_PERIOD_FACTOR * leg->shortest_period;
     const bool rising = leg->tracer->path->to.tangent[eco_period_index(&leg->tracer->mesh)] > 0;
-    if (!rising || (!settled && last->period < longest))
+    if (!rising || (!settled && last->period < longest && !slows_at_zero(leg, last)))
         return false;
     end_with(leg, ECO_CYCLES_PERIOD, -1);
     leg->end.settled = settled;

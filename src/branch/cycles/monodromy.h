@@ -29,7 +29,7 @@ typedef struct {
     double *scales, *times, *factors, *velocity, *values, *scratch;
     int *pivots, *term_starts;
     int *windows; /* after each piece: where the perturbation starts, if it is tidied there; else INT_MAX */
-    bool *stiff;
+    bool *stiff;  /* of each piece, where it deflates */
     double complex *spectra;
     eco_delayed_term *terms;
     int term_count;

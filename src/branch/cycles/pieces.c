@@ -14,6 +14,7 @@ static const double MAX_UNKNOWNS = 1e5, MAX_FACTOR_ENTRIES = 4e6, MAX_DIMENSION 
 static const double DECAY_PIECES = 1500;
 /* A mode that decays more slowly, per period, is lively. */
 static const double LIVELY = 30;
+enum { ECHOES = 4 };
 
 /* The spectral radius of the coefficients' moduli at the last sample, by the power method. */
 static double fastest_rate(eco_monodromy *self)
@@ -122,6 +123,47 @@ static bool lay_pieces(eco_monodromy *self, const eco_mesh *mesh, const double *
     return true;
 }
 
+static bool reads_delay(const eco_monodromy *self, int delay)
+{
+    const eco_field_tapes *tapes = self->field->tapes;
+    for (int e = 0; e < tapes->partial_count; e++)
+        if (tapes->partials[e].delay == delay && self->slots[tapes->partials[e].row] >= 0)
+            return self->field->delays[delay] > 0;
+    return false;
+}
+
+/* Cuts at t, unless a piece ends within `margin` of it. */
+static bool cut_at(eco_monodromy *self, double t, double margin)
+{
+    const int j = eco_interval_of(self->times, self->pieces, t);
+    if (t - self->times[j] <= margin || self->times[j + 1] - t <= margin)
+        return true;
+    if (!eco_pool_reserve(self->pool, &self->times, (size_t)self->pieces + 2, sizeof(double)))
+        return false;
+    memmove(self->times + j + 2, self->times + j + 1, (size_t)(self->pieces++ - j) * sizeof(double));
+    self->times[j + 1] = t;
+    return true;
+}
+
+/* The orbit's mesh knows nothing of absent states. They feel each front of the orbit a delay later, and ever
+ * more faintly after each further delay. */
+static bool cut_at_echoes(eco_monodromy *self, const eco_mesh *mesh, double most)
+{
+    for (int echo = 1; echo <= ECHOES; echo++)
+        for (int d = 1; d <= self->field->tapes->model->delay_count; d++) {
+            if (!reads_delay(self, d) || self->pieces + mesh->intervals > most)
+                continue;
+            for (int j = 0; j < mesh->intervals; j++) {
+                const double t = mesh->times[j] + echo * self->field->delays[d];
+                const double width =
+                    fmin(length_of(mesh, j), length_of(mesh, (j + mesh->intervals - 1) % mesh->intervals));
+                if (!cut_at(self, t - floor(t), 0.5 * echo * width))
+                    return false;
+            }
+        }
+    return true;
+}
+
 bool eco_monodromy_cut(eco_monodromy *self, const eco_mesh *mesh, const double *x)
 {
     const size_t n = (size_t)self->n, intervals = (size_t)mesh->intervals;
@@ -146,5 +188,6 @@ bool eco_monodromy_cut(eco_monodromy *self, const eco_mesh *mesh, const double *
     if (!isfinite(total) ||
         (self->damped && !(self->deflates && count_needed(self, mesh, x, needed) <= most)))
         return false;
-    return lay_pieces(self, mesh, wanted, needed, self->damped ? spare / total : 1);
+    return lay_pieces(self, mesh, wanted, needed, self->damped ? spare / total : 1) &&
+           (self->deflates || cut_at_echoes(self, mesh, most));
 }

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-/* A cycle that has been found is followed with at least this part of the budget. */
+/* A cycle that has been found is followed with at least this part of the budget; an unstable one
+ * with no more, so that some is left to seek attractors with. */
 static const double LEAST_SHARE = 0.3;
 
 typedef struct {
@@ -95,6 +96,7 @@ static eco_status try_guess(prospect *self, const eco_recurrence *guess, bool *f
     eco_status status = eco_pool_check(self->pool, error);
     if (status == ECO_OK && neutral && !is_covered(atlas, &loop))
         status = add_family(self, tracer, error);
+    const bool attracts = eco_multipliers_stability(&tracer->multipliers) == ECO_STABLE;
     eco_tracer_free(tracer);
     if (status != ECO_OK || neutral || eco_atlas_find(atlas, &orbit, ECO_SAME_ORBIT))
         return status;
@@ -103,8 +105,8 @@ static eco_status try_guess(prospect *self, const eco_recurrence *guess, bool *f
     const eco_seed seed = {.kind = ECO_SEED_ORBIT, .loop = &loop};
     if ((int)log2(returns + 0.5) > atlas->plan.options.doublings && is_covered(atlas, &loop))
         return ECO_OK;
-    return eco_atlas_from_orbit(atlas, &seed, fmax(atlas->budget - atlas->work, LEAST_SHARE * atlas->budget),
-                                error);
+    const double left = attracts ? atlas->budget - atlas->work : 0;
+    return eco_atlas_from_orbit(atlas, &seed, fmax(left, LEAST_SHARE * atlas->budget), error);
 }
 
 static eco_status try_start(prospect *self, double value, const double *start, bool patient, eco_error *error)
