@@ -30,9 +30,16 @@ static int settle_driven(eco_solver *solver, bool crossed)
         return ECO_LAST_BREAK_ORDER + 1;
     memcpy(solver->modes_before, solver->driven.modes, (size_t)count * sizeof(double));
     const int order = eco_watch_settle(&solver->driven, false);
-    if (order == 1 && crossed)
+    if (order == 1 && crossed) {
         eco_sliding_capture(solver, solver->modes_before);
+        eco_chatter_review(solver);
+    }
     const bool released = eco_sliding_release(solver);
+    solver->tally.has_slid |= solver->sliding.count > 0;
+    if (order == 1 && crossed && solver->system->tangents > 0) {
+        eco_tangents_cross(solver);
+        return 0;
+    }
     return released && order > 2 ? 2 : order;
 }
 
@@ -56,6 +63,8 @@ void eco_events_resume(eco_solver *solver)
     const int timed = eco_watch_settle(&solver->timed, false);
     const int driven = settle_driven(solver, solver->was_cut);
     solver->was_cut = false;
+    if (solver->sliding.count > 0)
+        eco_sliding_project(solver);
     const int order = timed < driven ? timed : driven;
     if (order <= ECO_LAST_BREAK_ORDER)
         eco_breaks_add(&solver->breaks, solver->t, order, solver->t);
@@ -81,6 +90,15 @@ static void margins_in_step(void *user, double t, double *margins)
     }
 }
 
+/* Between switches a step may be far longer than any state takes to change altogether. */
+static double chatter_spacing(const eco_solver *solver, double h)
+{
+    for (int i = 0; i < solver->system->model->state_count; i++)
+        if (solver->greatest[i] > 0)
+            h = fmin(h, solver->greatest[i] / fabs(solver->f[i]));
+    return CHATTER_SPACING * h;
+}
+
 double eco_events_locate(eco_solver *solver, double t1)
 {
     const int count = 2 * solver->system->driven.count;
@@ -92,7 +110,7 @@ double eco_events_locate(eco_solver *solver, double t1)
     solver->chatter = crossing - t < CHATTER_SPACING * h ? solver->chatter + 1 : 0;
     if (crossing == INFINITY)
         return INFINITY;
-    const double soonest = t + (solver->chatter > CHATTER_TOLERATED ? CHATTER_SPACING * h : 0);
+    const double soonest = t + (solver->chatter > CHATTER_TOLERATED ? chatter_spacing(solver, h) : 0);
     const double past = fmin(OVERSHOOT, solver->run.rtol) * h + 4 * DBL_EPSILON * fabs(crossing);
     const double cut = fmin(fmax(crossing + past, soonest), t1);
     eco_piece *piece = eco_past_last(&solver->past);

@@ -170,6 +170,12 @@ eco_status eco_simulation_finish(eco_simulation *simulation, eco_error *error)
     const eco_tally *tally = eco_solver_tally(simulation->solver);
     const double agreement = 0.1 * sqrt(simulation->run.rtol);
     double *doubtful = simulation->row, latest = -1;
+    if (!isnan(tally->averaged_at))
+        eco_warn(simulation->context,
+                 "a switch is thrown ever faster; from t = %s%s the run follows the mean motion, without a "
+                 "ripple of relative size %s",
+                 eco_rounded(tally->averaged_at, 7).text, origin(simulation),
+                 eco_rounded(tally->ripple, 1).text);
     for (int i = 0; i < n; i++) {
         doubtful[i] = simulation->excursions[i].told ? NAN : tally->left_at[i];
         latest = fmax(latest, doubtful[i]);

@@ -10,10 +10,10 @@ static const double LEAST_RTOL = 1e-14;
 static void allocate_states(eco_solver *solver, eco_pool *pool)
 {
     const int n = solver->n;
-    double **vectors[] = {&solver->start,     &solver->y,     &solver->f,         &solver->y1,
-                          &solver->f1,        &solver->least, &solver->tolerance, &solver->left_at,
-                          &solver->cut_state, &solver->lo,    &solver->hi,        &solver->underflow_at,
-                          &solver->reach,     &solver->lifted};
+    double **vectors[] = {&solver->start,     &solver->y,      &solver->f,         &solver->y1,
+                          &solver->f1,        &solver->least,  &solver->tolerance, &solver->left_at,
+                          &solver->cut_state, &solver->lo,     &solver->hi,        &solver->underflow_at,
+                          &solver->reach,     &solver->lifted, &solver->greatest};
     for (int k = 0; k < ECO_COUNT(vectors); k++)
         *vectors[k] = ECO_NEW(pool, double, n);
     solver->stages = ECO_NEW(pool, double, ECO_DOPRI_STAGES *n);
@@ -48,6 +48,7 @@ eco_status eco_solver_create(eco_solver **result, eco_pool *pool, const eco_syst
     solver->triangle = ECO_NEW(pool, double, system->tangents + 1);
     solver->lagging = ECO_NEW(pool, double, system->tangents + 1);
     solver->modes_before = ECO_NEW(pool, double, 2 * switches);
+    solver->throws = ECO_NEW(pool, eco_throws, switches);
     solver->sliding.other = ECO_NEW(pool, double, switches);
     solver->sliding.differences = ECO_NEW(pool, double, surfaces * system->n);
     solver->sliding.matrix = ECO_NEW(pool, double, surfaces *surfaces);
@@ -105,10 +106,13 @@ static eco_status begin(eco_solver *solver, double t, eco_error *error)
     solver->checkpoint_attempts = solver->chatter = solver->sliding.count = 0;
     solver->stale = solver->rounding_matters = true;
     solver->smooth = solver->was_cut = false;
-    solver->tally = (eco_tally){.left_at = solver->left_at, .underflow_at = solver->underflow_at};
+    solver->tally =
+        (eco_tally){.left_at = solver->left_at, .underflow_at = solver->underflow_at, .averaged_at = NAN};
     eco_stiffness_reset(solver);
+    eco_chatter_reset(solver);
     for (int i = 0; i < model->state_count; i++) {
         solver->start[i] = solver->y[i];
+        solver->greatest[i] = fabs(solver->y[i]);
         solver->left_at[i] =
             solver->y[i] < model->states[i].lo || solver->y[i] > model->states[i].hi ? t : NAN;
         solver->underflow_at[i] = NAN;

@@ -17,7 +17,8 @@ typedef struct eco_system eco_system;
 typedef struct eco_solver eco_solver;
 
 /* Both live in `pool`; a solver goes on allocating from its own, so give each thread one.
- * With `tangents` > 0 the system also carries so many solutions of the variational equations. */
+ * With `tangents` > 0 the system also carries so many solutions of the variational equations, and a run
+ * fails where it begins to slide along a switch. */
 eco_status eco_system_create(eco_system **result, eco_pool *pool, const eco_model *model, int tangents,
                              eco_error *error);
 eco_status eco_solver_create(eco_solver **result, eco_pool *pool, const eco_system *system, eco_error *error);
@@ -91,6 +92,9 @@ typedef struct {
     int64_t steps, rejected, implicit_steps, native_steps, events;
     /* For each state, when it first left its range and when it first underflowed to 0; or NaN. */
     const double *left_at, *underflow_at;
+    bool has_slid;
+    double averaged_at;    /* when a mean motion first replaced ever faster throws of a switch; or NaN */
+    double ripple;         /* the relative size of what it left out */
     int resolved_tangents; /* fewer than all where eco_solver_grow failed because one collapsed */
 } eco_tally;
 

@@ -67,6 +67,9 @@ static eco_status refresh(eco_solver *solver, eco_error *error)
     if (!solver->stale)
         return ECO_OK;
     eco_events_resume(solver);
+    ECO_REQUIRE(!solver->tally.has_slid || solver->system->tangents == 0, error, ECO_BAD_INPUT,
+                "from t = %s the solution slides along a switch, where Lyapunov exponents are not computed",
+                eco_rounded(solver->t, 7).text);
     eco_rates(solver, solver->t, ECO_AFTER, solver->y, solver->f);
     solver->stale = false;
     return eco_all_finite(solver->n, solver->f) ? ECO_OK : eco_bounds_diagnose(solver, error);
@@ -126,7 +129,8 @@ static void accept(eco_solver *solver, double t1)
     solver->tally.implicit_steps += solver->stiffness.implicit;
     const bool broken = eco_breaks_pass(&solver->breaks, t1);
     solver->smooth = !broken;
-    solver->stale = solver->stale || broken || solver->was_cut || t1 >= solver->timed_stop;
+    solver->stale =
+        solver->stale || broken || solver->was_cut || solver->sliding.count > 0 || t1 >= solver->timed_stop;
 }
 
 /* A trace that the rejected attempt multiplied is as good as 0; a large state that does so is blowing up. */

@@ -4,6 +4,7 @@
  *     explicit.c   Dormand-Prince       implicit.c   Radau IIA       stiffness.c   which of the two
  *     rates.c      right-hand sides     rounding.c   the error that no step can avoid
  *     events.c     switches             sliding.c    motion along a switch
+ *     chatter.c    ever faster throws   saltation.c  tangents across a switch
  *     bounds.c     ranges, extinction and blow-up
  *
  * An attempt fills the last piece of `past`, which the step has pushed for it, and `y1` and `f1`. */
@@ -20,16 +21,29 @@ enum { ECO_MAX_SURFACES = 32, ECO_LONGEST_BURST = 256 };
 /* A step across a delay has to iterate, which pays only when it is so many times as long. */
 #define ECO_OVERLAP_GAIN 3.0
 
+/* The most, relative to its size, that a state is moved to put it on a switch. */
+#define ECO_GREATEST_RIPPLE 2e-3
+
 /* Where the past jumps, whether a lag is read just before or just after. */
 typedef enum { ECO_BEFORE = -1, ECO_AFTER = 1 } eco_side;
 
 typedef struct {
     int count;
-    int leads[ECO_MAX_SURFACES];     /* the switch whose guard stays at 0 */
+    int leads[ECO_MAX_SURFACES]; /* the switch whose guard stays at 0 */
+    int held[ECO_MAX_SURFACES];  /* what stays constant, as an index into eco_guard_speeds */
+    int pivots[ECO_MAX_SURFACES];
     double shares[ECO_MAX_SURFACES]; /* of the other side in the motion, from the last evaluation */
     double *other;                   /* each switch's mode on the other side */
     double *differences, *matrix;
 } eco_sliding;
+
+/* The recent throws of one switch. */
+typedef struct {
+    double last, before; /* their times */
+    double shortest;     /* of the cycles of two throws */
+    double other_mode;
+    int64_t count;
+} eco_throws;
 
 typedef struct {
     int64_t due, interval; /* in attempted steps */
@@ -72,6 +86,8 @@ struct eco_solver {
     bool was_cut;
     int chatter;
     eco_sliding sliding;
+    eco_throws *throws;
+    double *greatest; /* each state's size so far, in a model with switches */
 
     eco_stiffness stiffness;
     struct eco_implicit *implicit;
@@ -158,6 +174,21 @@ void eco_events_look_ahead(eco_solver *solver);
 void eco_sliding_rates(eco_solver *solver, double *f);
 void eco_sliding_capture(eco_solver *solver, const double *modes_before);
 bool eco_sliding_release(eco_solver *solver);
+
+/* Slides along all the switches thrown after `since`, if some mixture of their sides holds them all. */
+bool eco_sliding_average(eco_solver *solver, double since);
+
+/* Undoes the drift of `y` off the surfaces. It loads the inputs itself. */
+void eco_sliding_project(eco_solver *solver);
+
+/* How fast each guard moves when the states do so at `rates`; with `in_time`, t and the lags move too. The
+ * same follows for each guard's own speed. */
+const double *eco_guard_speeds(eco_solver *solver, const double *rates, bool in_time);
+
+/* chatter.c and saltation.c. The last two follow a crossing, and compare the modes with `modes_before`. */
+void eco_chatter_reset(eco_solver *solver);
+void eco_chatter_review(eco_solver *solver);
+void eco_tangents_cross(eco_solver *solver);
 
 /* bounds.c. False if the attempt leaves a range only through its own error, and must be shortened. */
 bool eco_bounds_admit(eco_solver *solver, double t1, bool forced);

@@ -2,6 +2,8 @@
 
 #include "integrate/divisors.h"
 
+#include <string.h>
+
 /* The inputs of the model's graph move up to make room for the states of the tangents. */
 static void move_lags(const eco_system *system, eco_graph *graph, eco_node *scratch, eco_node *roots,
                       int count)
@@ -54,14 +56,18 @@ static void list_lags(eco_system *system)
 static eco_status build_slopes(eco_system *system, eco_pool *pool, eco_graph *graph, eco_node *scratch,
                                const eco_node *rates, eco_error *error)
 {
-    const int n = system->model->state_count, count = n + system->driven.count;
+    const int n = system->model->state_count, guards = system->driven.count, count = n + 2 * guards;
     const int first = system->first_direction;
     eco_node *roots = ECO_NEW(pool, eco_node, 2 * count);
     ECO_TRY(eco_pool_check(pool, error));
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < n + guards; i++)
         roots[i] = i < n ? rates[i] : system->driven.items[i - n].guard;
-    aim(system, graph, first + 1, first + 1 + n, scratch);
     const int inputs = system->first_lag + system->lag_count;
+    for (int i = 0; i < inputs; i++)
+        scratch[i] = i == system->time_input ? ECO_ONE : ECO_ZERO;
+    memcpy(scratch + system->first_state, rates, (size_t)n * sizeof *rates);
+    eco_graph_directional(graph, roots + n, guards, scratch, inputs, roots + n + guards);
+    aim(system, graph, first + 1, first + 1 + n, scratch);
     eco_graph_directional(graph, roots, n, scratch, inputs, roots + count);
     scratch[system->time_input] = eco_input(graph, first); /* only guards move along t */
     eco_graph_directional(graph, roots + n, count - n, scratch, inputs, roots + count + n);
@@ -117,16 +123,6 @@ static eco_status build_tapes(eco_system *system, eco_pool *pool, eco_error *err
     return build_history(system, pool, graph, error);
 }
 
-static eco_status require_continuous(const eco_system *system, eco_error *error)
-{
-    for (int i = 0; i < system->driven.count; i++)
-        ECO_REQUIRE(system->driven.items[i].effect != ECO_EFFECT_JUMP, error, ECO_BAD_INPUT,
-                    "Lyapunov exponents need right-hand sides that are continuous in the states, but a state "
-                    "throws a switch (heav, if, a comparison or floor) in %s; min, max and abs are allowed",
-                    system->model->name);
-    return ECO_OK;
-}
-
 eco_status eco_system_create(eco_system **result, eco_pool *pool, const eco_model *model, int tangents,
                              eco_error *error)
 {
@@ -147,8 +143,6 @@ eco_status eco_system_create(eco_system **result, eco_pool *pool, const eco_mode
     list_lags(system);
     ECO_TRY(build_tapes(system, pool, error));
     ECO_TRY(eco_divisors_build(&system->divisors, pool, model, error));
-    if (tangents > 0)
-        ECO_TRY(require_continuous(system, error));
     *result = system;
     return ECO_OK;
 }

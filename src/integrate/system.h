@@ -23,7 +23,8 @@ struct eco_system {
         *delay_starts; /* the lags of delay d are by_delay[delay_starts[d] .. delay_starts[d + 1]) */
     eco_switches timed, driven;
     eco_tape rates;
-    eco_tape slopes; /* the model's rates, then the driven guards, differentiated along the direction */
+    eco_tape slopes; /* the model's rates, the driven guards and their speeds, differentiated along the
+                        direction */
     eco_tape outputs;
     eco_tape divisors; /* over the model's own inputs */
     /* These two read the fixed inputs and t, and the switches their modes after that. */

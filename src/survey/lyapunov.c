@@ -152,6 +152,8 @@ static eco_status grow(const survey *s, double end, double *growth, eco_error *e
         ECO_TRY(eco_check_stop(s->context, error));
         ECO_TRY(eco_solver_advance(s->solver, end, end, error));
     }
+    ECO_REQUIRE(!eco_solver_tally(s->solver)->has_slid, error, ECO_BAD_INPUT,
+                "the solution slides along a switch, where Lyapunov exponents are not computed");
     return ECO_OK;
 }
 

@@ -146,7 +146,7 @@ TEST(failures_say_what_and_when)
     check_ending("y' = 1\nx' = sqrt(2 - y)\nx(0) = 1, y(0) = 0", ECO_UNDEFINED,
                  ":2:1: the equation for x gives no finite number at t = 2,");
     check_ending("x' = 1/(2 - x)\nx(0) = 1", ECO_STALLED, "past t = 0.5");
-    check_ending("y' = -sign(x) - y\nx' = y\nx(0) = 1e-8, y(0) = 0", ECO_STALLED,
+    check_ending("x' = 1 - 2*heav(x(t - 1e-7) - 1)\nx(0) = 0.1", ECO_STALLED,
                  "a switch is thrown back and forth");
 }
 
@@ -171,6 +171,27 @@ TEST(quotients_survive_the_underflow_of_their_terms)
     bench_close(&b);
 }
 
+TEST(a_spiral_into_switches_ends_in_their_mean_motion)
+{
+    /* Prey held at a threshold c leaves 1 - c predators, also while the threshold moves. */
+    const char *held =
+        "x' = x*(1 - x - y)\ny' = if(x > c, 0.3, -0.3)*y\nc = 0.5 - t/1e4\nx(0) = 0.9, y(0) = 0.2";
+    const outcome spiral = solve(held, 1000, (eco_run){0});
+    check_close(spiral.last, 0.6 + 1e-4 / 0.4, 1e-6);
+    check(spiral.tally.averaged_at < 1000 && spiral.tally.ripple <= 1e-4);
+    check_near(final("y' = -sign(x) - y\nx' = y\nx(0) = 1, y(0) = 0", 100), 0, 1e-10);
+
+    /* Two switches: z counts the share of time for which the first is on, which must balance x = 0.3. */
+    const char *pair = "x' = heav(0.6 - y) - x\ny' = heav(x - 0.3) - y\nz' = heav(0.6 - y) - z\n"
+                       "x(0) = 0.9, y(0) = 0.2, z(0) = 0.5";
+    check_close(final(pair, 60), 0.3, 1e-8);
+
+    /* The hold ends when the push outgrows the switch, at t = 100; then y' = (t - 100)/100 - y. */
+    check_close(solve("x' = y\ny' = t/100 - sign(x) - y\nx(0) = 1, y(0) = 0", 150, (eco_run){0}).last, 0.49,
+                1e-6);
+    check(isnan(solve("x' = y\ny' = -sign(x)\nx(0) = 1, y(0) = 0", 1000, (eco_run){0}).tally.averaged_at));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(short_pulses_are_not_missed),
@@ -186,6 +207,7 @@ int main(void)
                                        cmocka_unit_test(cancellation_does_not_stall_a_run),
                                        cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
                                        cmocka_unit_test(failures_say_what_and_when),
-                                       cmocka_unit_test(quotients_survive_the_underflow_of_their_terms)};
+                                       cmocka_unit_test(quotients_survive_the_underflow_of_their_terms),
+                                       cmocka_unit_test(a_spiral_into_switches_ends_in_their_mean_motion)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -132,7 +132,25 @@ TEST(the_command_reports_refuses_and_keeps_to_its_budget)
     json_decref(root);
     check(test_run("ecolag lyapunov lorenz.eco --count 4").status == 2);
     test_write("relay.eco", "x' = 1 - 2*heav(x - 2)\nx(0) = 1\n");
-    check_contains(test_run("ecolag lyapunov relay.eco").err, "continuous");
+    check_contains(test_run("ecolag lyapunov relay.eco").err, "slides along a switch");
+}
+
+TEST(tangents_jump_with_the_rates)
+{
+    /* A clock: each half swing is linear, and shrinks a change of amplitude at the rate 0.1. */
+    spectrum found = measure("x' = y\ny' = -x - 0.2*y + sign(y)\nx(0) = 1, y(0) = 1", 2, 0);
+    check_exponent(&found, 0, 0, 1e-3);
+    check_exponent(&found, 1, -0.1, 1e-3);
+
+    /* The unit circle, run at two speeds, attracts at the rate 2. */
+    found = measure(
+        "x' = g*x - w*y\ny' = w*x + g*y\ng = 1 - x^2 - y^2\nw = 1 + 2*heav(y)\nx(0) = 1, y(0) = 0.1", 2, 0);
+    check_exponent(&found, 0, 0, 1e-3);
+    check_exponent(&found, 1, -2, 1e-2);
+
+    /* Without the jumps this would decay at the rate 1; but a shift along a cycle lasts. */
+    found = measure("x' = heav(0.5 - x(t - 1)) - x\nx(0) = 0.1", 1, 0);
+    check_exponent(&found, 0, 0, 1e-3);
 }
 
 int main(void)
@@ -145,6 +163,7 @@ int main(void)
                                        cmocka_unit_test(an_extinct_species_keeps_its_exponent),
                                        cmocka_unit_test(a_finite_spectrum_is_not_padded),
                                        cmocka_unit_test(a_positive_exponent_is_not_always_chaos),
-                                       cmocka_unit_test(the_command_reports_refuses_and_keeps_to_its_budget)};
+                                       cmocka_unit_test(the_command_reports_refuses_and_keeps_to_its_budget),
+                                       cmocka_unit_test(tangents_jump_with_the_rates)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

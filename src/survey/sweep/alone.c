@@ -135,9 +135,8 @@ static eco_status follow(lone_run *run, eco_order *order, eco_error *error)
             (run->steps % STEPS_PER_LOOK == 0 && !eco_trial_goes_on(trial, t, state, run->steps))) {
             *order = ECO_FINISHED;
         } else if (t >= trial->stop) {
-            const eco_sighting seen = {state,      worker->lo,
-                                       worker->hi, run->log_reach,
-                                       run->steps, eco_solver_tally(run->solver)->underflow_at};
+            const eco_sighting seen = {state,          worker->lo, worker->hi,
+                                       run->log_reach, run->steps, eco_solver_tally(run->solver)};
             *order = eco_trial_arrive(trial, worker->judge, &seen);
             reset_extremes(run);
         }

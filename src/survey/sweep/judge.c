@@ -202,10 +202,10 @@ static eco_verdict judge_irregular(const eco_judge *judge, const eco_trial *tria
     eco_verdict verdict = eco_verdict_of(ECO_ATTRACTOR_UNDECIDED, false, "");
     if (trial->section.count < IRREGULAR_RETURNS || trial->deepening >= HETEROCLINIC_ROUNDS)
         return verdict;
-    if (!judge->plan->differentiable) {
-        verdict.note = envelope_trend(trial, 0)
-                           ? ""
-                           : "it does not repeat, and a model that jumps has no exponent to test for chaos";
+    if (trial->has_slid) {
+        verdict.note = envelope_trend(trial, 0) ? ""
+                                                : "it does not repeat, and a solution that slides along a "
+                                                  "switch has no exponent to test for chaos";
         return verdict;
     }
     if (!trial->tangent) {

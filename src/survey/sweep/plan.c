@@ -2,7 +2,6 @@
 
 #include "base/linear.h"
 #include "integrate/divisors.h"
-#include "integrate/solver.h"
 
 #include <math.h>
 #include <string.h>
@@ -233,27 +232,12 @@ static eco_status build_setup(eco_plan *plan, eco_pool *pool, eco_error *error)
         if (!known)
             roots[first_period + plan->forcing_count++] = period;
     }
-    ECO_REQUIRE(!plan->automatic || !plan->forced || (plan->forcing_count > 0 && !has_trend(model, periods, inputs, values)), error, ECO_BAD_INPUT,
+    ECO_REQUIRE(!plan->automatic || !plan->forced ||
+                    (plan->forcing_count > 0 && !has_trend(model, periods, inputs, values)),
+                error, ECO_BAD_INPUT,
                 "the equations change with t, and not periodically, so a sweep needs an end time (--to)");
     return eco_tape_build(&plan->setup, pool, graph, roots, first_period + plan->forcing_count,
                           eco_time_input(model) + 1, eco_time_input(model), error);
-}
-
-/* The general solver knows which switches a tangent can pass. */
-static eco_status check_tangent(eco_plan *plan, eco_error *error)
-{
-    eco_status status = ECO_OK;
-    eco_error cause;
-    if (plan->switches && plan->classify) {
-        eco_pool *pool = eco_pool_create();
-        eco_system *system;
-        status = eco_system_create(&system, pool, plan->model, 1, &cause);
-        eco_pool_free(pool);
-    }
-    plan->differentiable = status == ECO_OK;
-    if (status == ECO_OK || (status == ECO_BAD_INPUT && !(plan->options.measures & ECO_MEASURE_EXPONENT)))
-        return ECO_OK;
-    return eco_fail(error, status, "%s", cause.message);
 }
 
 eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model,
@@ -279,7 +263,6 @@ eco_status eco_plan_build(eco_plan *plan, eco_pool *pool, const eco_model *model
     ECO_TRY(check_starts(plan, pool, error));
     ECO_TRY(check_delays(plan, pool, error));
     ECO_TRY(build_setup(plan, pool, error));
-    ECO_TRY(check_tangent(plan, error));
     ECO_TRY(eco_divisors_build(&plan->divisors, pool, model, error));
     for (int tangent = 0; tangent <= plan->classify; tangent++)
         ECO_TRY(

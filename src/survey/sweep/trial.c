@@ -252,8 +252,9 @@ eco_order eco_trial_arrive(eco_trial *trial, eco_judge *judge, const eco_sightin
 {
     const int n = trial->plan->model->state_count, window = trial->window;
     note_extent(trial, seen->lo, seen->hi);
+    trial->has_slid = seen->tally && seen->tally->has_slid;
     for (int i = 0; i < n; i++)
-        trial->arrived[i] = seen->state[i] == 0 && seen->underflow_at && isnan(seen->underflow_at[i]) &&
+        trial->arrived[i] = seen->state[i] == 0 && seen->tally && isnan(seen->tally->underflow_at[i]) &&
                             trial->plan->options.atol == 0;
     if (!eco_trial_goes_on(trial, trial->stop, seen->state, seen->steps))
         return ECO_FINISHED;

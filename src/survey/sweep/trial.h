@@ -4,6 +4,7 @@
 #ifndef ECO_SURVEY_SWEEP_TRIAL_H
 #define ECO_SURVEY_SWEEP_TRIAL_H
 
+#include "integrate/solver.h"
 #include "survey/sweep/plan.h"
 
 enum {
@@ -53,7 +54,8 @@ typedef struct {
     bool *is_signed; /* its range or its course includes negative values */
     bool *arrived;   /* it is at 0, which it reached in finite time */
     double *deepest; /* the lowest value in the last round */
-    int deepening;   /* rounds in a row in which several populations sank far lower than before */
+    bool has_slid;
+    int deepening; /* rounds in a row in which several populations sank far lower than before */
 
     int64_t free_steps;     /* those up to the end time that the user gave */
     int64_t round_steps;    /* before the present round */
@@ -77,7 +79,7 @@ typedef struct {
     const double *state, *lo, *hi;
     double log_reach; /* of the tangent's size, if there is one */
     int64_t steps;
-    const double *underflow_at; /* as in eco_tally; NULL if any zero may be an underflow */
+    const eco_tally *tally; /* of the general solver; NULL in a lane */
 } eco_sighting;
 
 typedef enum { ECO_GO_ON, ECO_ADD_TANGENT, ECO_FINISHED } eco_order;
