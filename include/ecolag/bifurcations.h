@@ -92,6 +92,10 @@ typedef struct {
 typedef struct {
     eco_pool *pool;
     const eco_model *model;
+    /* NULL, or sums such as "S + I + R" that the model conserves. They are held at their start values, so
+     * branches, roots and normal forms are those of the solutions with these totals. */
+    const char *totals;
+    const eco_model *held; /* the model that holds them, whose equilibria are isolated; else `model` */
     int parameter;
     double lo, hi;
     eco_equilibrium_branch *branches;

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "branch/classify.h"
+#include "steady/conservation.h"
 
 #include <math.h>
 #include <string.h>
@@ -249,7 +250,10 @@ static eco_status explore(eco_exploration *e, int search_count)
 {
     eco_bifurcations *result = e->result;
     eco_linearisation *linear;
-    ECO_TRY(eco_linearisation_create(&linear, e->scratch, result->model, &result->parameter, 1, 3, e->error));
+    const eco_model *held = eco_hold_totals(result->pool, result->model, result->parameter, &result->totals);
+    ECO_TRY(eco_pool_check(result->pool, e->error));
+    result->held = held ? held : result->model;
+    ECO_TRY(eco_linearisation_create(&linear, e->scratch, result->held, &result->parameter, 1, 3, e->error));
     for (int end = 0; end < 2; end++) {
         linear->parameters[result->parameter] = end == 0 ? result->lo : result->hi;
         ECO_TRY(eco_model_delays(result->model, linear->parameters, linear->matrix.delays + 1, e->error));

@@ -191,8 +191,8 @@ eco_status eco_exploration_sow(eco_exploration *e, int count)
 {
     eco_bifurcations *result = e->result;
     sower s = {.e = e};
-    ECO_TRY(eco_finder_create(&s.finder, e->scratch, result->model, &result->parameter, 1, e->error));
-    if (moves_equilibria(result->model, result->parameter, e->scratch))
+    ECO_TRY(eco_finder_create(&s.finder, e->scratch, result->held, &result->parameter, 1, e->error));
+    if (moves_equilibria(result->held, result->parameter, e->scratch))
         ECO_TRY(search_range(&s, count));
     else
         ECO_TRY(search_at(&s, nth_value(result->lo, result->hi, 0), 1, false));
@@ -203,8 +203,10 @@ eco_status eco_exploration_sow(eco_exploration *e, int count)
                              "branches may be missing; a greater effort may find them.",
                              eco_exploration_parameter(e), eco_rounded(s.first_incomplete, 6).text);
     if (s.with_continuum > 0)
-        eco_exploration_note(e, true,
-                             "The model has a continuum of equilibria, which is not followed. If a total is "
-                             "conserved, use it to eliminate one state.");
+        eco_exploration_note(
+            e, true, "The model has a continuum of equilibria, which is not followed.%s",
+            result->totals
+                ? ""
+                : " If a total is conserved, give start values to fix it, or use it to eliminate one state.");
     return measure_states(e);
 }

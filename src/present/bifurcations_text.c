@@ -330,6 +330,11 @@ eco_diagram eco_bifurcations_present(eco_document *doc, const eco_bifurcations *
 {
     const writer w = {doc, eco_doc_pool(doc), result, result->model->parameters[result->parameter].id.tex};
     eco_doc_heading(doc, "Bifurcations in $%s$ from $%.6g$ to $%.6g$", w.parameter, result->lo, result->hi);
+    if (result->totals)
+        eco_doc_paragraph(doc,
+                          "The model conserves %s. Each total is held at its start value, and stability is "
+                          "against changes that keep it.",
+                          result->totals);
     state_stable_intervals(&w);
     int minor = 0;
     for (int i = 0; i < result->point_count; i++) {

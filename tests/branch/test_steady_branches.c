@@ -157,6 +157,35 @@ TEST(a_continuum_is_said_to_be_left_out)
     release(e);
 }
 
+TEST(conserved_totals_are_held_at_their_start_values)
+{
+    /* R0 = b N/g, and the start makes N a parameter. */
+    explored e = explore("S' = -b*S*I(t - 1) + w*R\nI' = b*S*I(t - 1) - g*I\nR' = g*I - w*R\ninfected I\n"
+                         "b = 1e-7, g = 0.1, w = 0.01, N = 3e6\nS(0) = N - 1, I(0) = 1, R(0) = 0",
+                         "N", 1e5, 5e6, 2, 1);
+    const eco_bifurcation *invasion = point_at(e, 0, ECO_BIFURCATION_TRANSCRITICAL, 1e6);
+    check(invasion->direction == ECO_INVASION_FORWARD && invasion->switches);
+    assert_string_equal(e.found->totals, "S + I + R");
+    release(e);
+    /* Hosts and vectors: R0 = 2 b/0.1. */
+    e = explore("S' = -b*S*V/(S + I) + 0.1*I\nI' = b*S*V/(S + I) - 0.1*I\n"
+                "U' = 0.1*V - b*U*I/(S + I)\nV' = b*U*I/(S + I) - 0.1*V\nb = 0.3\n"
+                "S(0) = 999, I(0) = 1, U(0) = 4000, V(0) = 0",
+                "b", 0.01, 1, 2, 1);
+    point_at(e, 0, ECO_BIFURCATION_TRANSCRITICAL, 0.05);
+    release(e);
+    /* A closed food chain has the Hopf point of the model with its nutrient eliminated. */
+#define CHAIN "P' = N*P/(1 + N) - 0.1*P - P*Z/(1 + P)\nZ' = 0.7*P*Z/(1 + P) - 0.2*Z\nT = 3\n"
+    e = explore(CHAIN "N' = 0.1*P + 0.2*Z + 0.3*P*Z/(1 + P) - N*P/(1 + N)\nN(0) = T, P(0) = 0, Z(0) = 0", "T",
+                1, 3, 3, 1);
+    const explored reduced = explore_model(test_model(CHAIN "N = T - P - Z\nrange P, Z = 0 .. 1"), "T", 1, 2);
+    const eco_bifurcation *hopf = &reduced.found->points[0];
+    check_close(point_at(e, 0, ECO_BIFURCATION_HOPF, hopf->value)->hopf.omega, hopf->hopf.omega, 1e-9);
+    check(e.found->points[0].criticality == hopf->criticality && !reduced.found->totals);
+    release(reduced);
+    release(e);
+}
+
 /* How often the branches pass through the equilibrium at this value, with the same count of unstable roots.
  */
 static int passages(const eco_bifurcations *found, const eco_equilibrium *equilibrium, double value)
@@ -243,6 +272,7 @@ int main(void)
         cmocka_unit_test(saturated_treatment_turns_the_invasion_backward),
         cmocka_unit_test(an_epidemic_in_people_has_states_of_very_different_sizes),
         cmocka_unit_test(a_continuum_is_said_to_be_left_out),
+        cmocka_unit_test(conserved_totals_are_held_at_their_start_values),
         cmocka_unit_test(at_any_value_the_branches_are_the_equilibria_with_their_counts),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

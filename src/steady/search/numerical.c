@@ -1,6 +1,7 @@
 /* Floating-point searches for what intervals cannot isolate: degenerate equilibria, continua, and the resting
  * point of a model too large to exhaust. Steps are least-squares solutions in relative coordinates. */
 #include "base/linear.h"
+#include "steady/conservation.h"
 #include "steady/faces.h"
 #include "steady/search/newton.h"
 #include "steady/search/search.h"
@@ -221,36 +222,30 @@ static int continuum_dimension(prober *p)
     return dimension;
 }
 
+static void fill_parameters(const eco_search *search, double *inputs)
+{
+    for (int i = 0; i < search->result->model->parameter_count; i++)
+        inputs[i] = search->whole->steady->parameters[i].lo;
+}
+
 static bool start_values(const eco_search *search, eco_pool *pool, double *starts)
 {
     const eco_model *model = search->result->model;
     double *inputs = ECO_NEW(pool, double, eco_input_count(model));
-    for (int i = 0; inputs && i < model->parameter_count; i++)
-        inputs[i] = search->whole->steady->parameters[i].lo;
+    if (inputs)
+        fill_parameters(search, inputs);
     return inputs && eco_model_starts(model, inputs, starts, NULL) == ECO_OK;
 }
 
-/* The weighted sums whose rates vanish at n scattered points, and so everywhere but by accident. */
 static void find_laws(prober *p, const double *starts)
 {
-    eco_equations *whole = p->search->whole;
-    const int n = p->n;
-    const double typical = eco_norm_max(n, starts);
-    memset(p->matrix, 0, (size_t)n * (size_t)n * sizeof(double));
-    for (int k = 0; k < n; k++) {
-        for (int i = 0; i < n; i++)
-            p->trial[i] = typical * (0.55 + 0.45 * sin(1 + pow(k * n + i, 2)));
-        eco_equations_residuals(whole, p->trial, false, p->enclosures);
-        for (int row = 0; row < whole->row_count; row++)
-            p->matrix[k * n + whole->rows[row]] = eco_interval_middle(p->enclosures[row]);
-    }
-    if (!eco_all_finite(n * n, p->matrix) ||
-        eco_singular_values(n, p->matrix, p->values, NULL, p->vt, NULL) != ECO_OK)
+    double *parameters = ECO_NEW(p->pool, double, model_of(p)->parameter_count);
+    if (!parameters)
         return;
-    for (int k = n - 1; k >= 0 && p->values[k] <= 100 * DBL_EPSILON * p->values[0]; k--) {
-        memcpy(p->laws + p->law_count * n, p->vt + k * n, (size_t)n * sizeof(double));
-        p->totals[p->law_count++] = eco_dot(n, p->vt + k * n, starts);
-    }
+    fill_parameters(p->search, parameters);
+    p->law_count = eco_conservation_laws(model_of(p), parameters, -1, eco_norm_max(p->n, starts), p->laws);
+    for (int k = 0; k < p->law_count; k++)
+        p->totals[k] = eco_dot(p->n, p->laws + k * p->n, starts);
 }
 
 static bool holds_totals(const prober *p, const double *x)
