@@ -26,6 +26,24 @@ eco_printed_interval eco_trial_bounded(const eco_trial *trial, eco_stretch stret
     return interval;
 }
 
+eco_span eco_trial_span(const eco_trial *trial, double reach)
+{
+    const eco_assertion *said = trial->said;
+    const eco_parameter *parameter = &trial->model->parameters[said->where.parameter];
+    const eco_printed_interval where = eco_trial_bounded(trial, said->where);
+    if (where.lo.value < where.hi.value) {
+        const double margin = 1e-6 * (where.hi.value - where.lo.value);
+        return (eco_span){parameter->id.name, where.lo.value + (where.has_lo ? 0 : margin),
+                          where.hi.value - (where.has_hi ? 0 : margin), 0};
+    }
+    const double size = fabs(where.lo.value),
+                 allowed = said->tolerance.absolute + said->tolerance.relative * size;
+    const double top = size > 0 ? fmax(size * reach, size + allowed) : fmax(1, allowed);
+    const double bottom = size > 0 ? fmax(fmin(size / reach, size - allowed), size * 1e-6) : -top;
+    return where.lo.value < 0 ? (eco_span){parameter->id.name, -top, -bottom, 0}
+                              : (eco_span){parameter->id.name, bottom, top, 0};
+}
+
 bool eco_subject_has_face(const eco_trial *trial, const double *state)
 {
     const bool *present = trial->said->subject.present;

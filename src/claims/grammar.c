@@ -1,10 +1,9 @@
 /* The wording of one claim: a statement, and then clauses in any order. */
-#include "claims/paper.h"
+#include "claims/phrases.h"
 
-#include "ecolag/bifurcations.h"
+#include "ecolag/cycles.h"
 #include "model/names.h"
 
-#include <math.h>
 #include <string.h>
 
 #define CLAUSES "with|for|from|within|guess"
@@ -18,35 +17,6 @@ typedef struct {
     eco_assertion *said;
 } reader;
 
-typedef struct {
-    const char *phrases;
-    int meaning;
-} wording;
-
-static bool read_wording(eco_scan *scan, const wording *table, int count, int *meaning)
-{
-    for (int i = 0; i < count; i++)
-        if (eco_scan_accept(scan, table[i].phrases)) {
-            *meaning = table[i].meaning;
-            return true;
-        }
-    return false;
-}
-
-static bool read_number(eco_scan *scan, eco_printed *number)
-{
-    return eco_scan_number(scan, number) || ECO_SCAN_FAULT(scan, "a number must stand here");
-}
-
-/* A number that no list goes on from, so that a comma and digits after it can only be a decimal comma. */
-static bool read_lone_number(eco_scan *scan, eco_printed *number)
-{
-    if (!read_number(scan, number))
-        return false;
-    const bool comma = scan->at->code == ',' && scan->at[1].code >= '0' && scan->at[1].code <= '9';
-    return !comma || ECO_SCAN_FAULT(scan, "a decimal comma; write a decimal point");
-}
-
 static bool read_point(const reader *read, const eco_printed **result)
 {
     const int states = read->paper->model->state_count;
@@ -56,7 +26,7 @@ static bool read_point(const reader *read, const eco_printed **result)
         return ECO_SCAN_FAULT(read->scan, "a point must stand here, as in (0.35, 0.56, 0)");
     int count = 0;
     do {
-        if (!read_number(read->scan, &number))
+        if (!eco_read_printed(read->scan, &number))
             return false;
         if (count++ < states)
             point[count - 1] = number;
@@ -80,9 +50,9 @@ static bool refuse_name(const reader *read, eco_scan *at, const char *name)
         return ECO_SCAN_FAULT(at, "no equilibrium is named '%s'; did you mean '%s'?", name, likely);
     return ECO_SCAN_FAULT(
         at,
-        "'%s' opens no known claim and names no equilibrium; name one above by who is present, as in: "
-        "name %s = X, S",
-        name, name);
+        "'%s' opens no known claim (E is stable, approaches E, hopf at ..., R0 = ..., solutions are ...); "
+        "to name an equilibrium, list who is present above, as in: name E2 = X, S",
+        name);
 }
 
 /* E2, E2 = (1, 2, 0), E2(1, 2, 0) or (1, 2, 0). */
@@ -114,16 +84,6 @@ static bool read_subject(const reader *read)
     return (!equated && !eco_scan_accept(&before, "(")) || read_point(read, &subject->point);
 }
 
-static bool read_relation(eco_scan *scan, eco_relation *relation)
-{
-    static const wording relations[] = {
-        {"<=", ECO_AT_MOST}, {">=", ECO_AT_LEAST}, {"<", ECO_BELOW}, {">", ECO_ABOVE}, {"=|~", ECO_EQUALS}};
-    int meaning = ECO_EQUALS;
-    const bool found = read_wording(scan, relations, ECO_COUNT(relations), &meaning);
-    *relation = (eco_relation)meaning;
-    return found || ECO_SCAN_FAULT(scan, "=, < or > must stand here");
-}
-
 static bool read_comparison(const reader *read, eco_quantity quantity)
 {
     eco_assertion *said = read->said;
@@ -131,52 +91,8 @@ static bool read_comparison(const reader *read, eco_quantity quantity)
         return ECO_SCAN_FAULT(read->scan, "a claim takes at most %d comparisons", ECO_MAX_COMPARISONS);
     eco_comparison *comparison = &said->comparisons[said->comparison_count++];
     comparison->quantity = quantity;
-    return read_relation(read->scan, &comparison->relation) &&
-           read_lone_number(read->scan, &comparison->number);
-}
-
-static bool read_interval(eco_scan *scan, eco_printed_interval *interval)
-{
-    eco_scan opening = *scan;
-    interval->has_lo = eco_scan_accept(scan, "[");
-    if (!interval->has_lo && !eco_scan_accept(scan, "("))
-        return ECO_SCAN_FAULT(scan, "an interval must stand here, as in [0.6, 2.7)");
-    if (!read_number(scan, &interval->lo) ||
-        !(eco_scan_accept(scan, ",|;") || ECO_SCAN_FAULT(scan, "a ',' is missing here")))
-        return false;
-    if (!eco_scan_accept(scan, "inf|infinity|$") && !read_lone_number(scan, &interval->hi))
-        return false;
-    interval->has_hi = eco_scan_accept(scan, "]");
-    if (!interval->has_hi && !eco_scan_accept(scan, ")"))
-        return ECO_SCAN_FAULT(scan, "a ']' or a ')' is missing here; is there a decimal comma?");
-    return interval->lo.value < interval->hi.value || ECO_SCAN_FAULT(&opening, "write the lower end first");
-}
-
-/* r = 2.7, r >= 2.7 or r in [0.6, 2.7). */
-static bool read_stretch(const reader *read, eco_stretch *stretch)
-{
-    eco_scan *scan = read->scan, before = *scan;
-    const char *name;
-    eco_error cause;
-    if (!eco_scan_name(scan, &name))
-        return ECO_SCAN_FAULT(scan, "a parameter must stand here");
-    if (eco_model_find_parameter(read->paper->model, name, &stretch->parameter, &cause) != ECO_OK)
-        return ECO_SCAN_FAULT(&before, "%s", cause.message);
-    eco_printed_interval *interval = &stretch->interval;
-    *interval = (eco_printed_interval){{-INFINITY, 0, true}, {INFINITY, 0, true}, false, false};
-    if (eco_scan_accept(scan, "in|@"))
-        return read_interval(scan, interval);
-    eco_relation relation;
-    eco_printed number;
-    if (!read_relation(scan, &relation) || !read_lone_number(scan, &number))
-        return false;
-    if (relation != ECO_BELOW && relation != ECO_AT_MOST)
-        interval->lo = number;
-    if (relation != ECO_ABOVE && relation != ECO_AT_LEAST)
-        interval->hi = number;
-    interval->has_lo = relation == ECO_EQUALS || relation == ECO_AT_LEAST;
-    interval->has_hi = relation == ECO_EQUALS || relation == ECO_AT_MOST;
-    return true;
+    return eco_read_relation(read->scan, &comparison->relation) &&
+           eco_read_lone_printed(read->scan, &comparison->number);
 }
 
 static bool read_hopf_quantities(const reader *read)
@@ -200,24 +116,24 @@ static bool read_hopf_quantities(const reader *read)
 
 static bool read_bifurcation(const reader *read)
 {
-    static const wording manners[] = {{"supercritical", ECO_MANNER_SUPERCRITICAL},
-                                      {"subcritical", ECO_MANNER_SUBCRITICAL},
-                                      {"forward", ECO_MANNER_FORWARD},
-                                      {"backward", ECO_MANNER_BACKWARD}};
+    static const eco_wording manners[] = {{"supercritical", ECO_MANNER_SUPERCRITICAL},
+                                          {"subcritical", ECO_MANNER_SUBCRITICAL},
+                                          {"forward", ECO_MANNER_FORWARD},
+                                          {"backward", ECO_MANNER_BACKWARD}};
     eco_scan *scan = read->scan;
     read->said->kind = ECO_ASSERTS_BIFURCATION;
     eco_scan_accept(scan, "bifurcations|bifurcation|points|point");
     for (bool read_well = true; read_well;) {
         int manner = ECO_MANNER_ANY;
         if (eco_scan_accept(scan, "at") && read->said->where.parameter < 0)
-            read_well = read_stretch(read, &read->said->where);
+            read_well = eco_read_stretch(read->scan, read->paper->model, &read->said->where);
         else if (eco_scan_accept(scan, "on|of"))
             read_well = read_subject(read);
         else if (eco_scan_accept(scan, "has|and has"))
             read_well = read_hopf_quantities(read);
         else if (!eco_scan_accept(scan, "is|are"))
             return read->said->where.parameter >= 0 || ECO_SCAN_FAULT(scan, "say where, as in: at tau = 9.6");
-        else if (read_wording(scan, manners, ECO_COUNT(manners), &manner))
+        else if (eco_read_wording(scan, manners, ECO_COUNT(manners), &manner))
             read->said->manner = (eco_manner)manner;
         else
             return ECO_SCAN_FAULT(scan, "a bifurcation is supercritical, subcritical, forward or backward");
@@ -225,13 +141,23 @@ static bool read_bifurcation(const reader *read)
     return false;
 }
 
+static bool read_cycle_point(const reader *read)
+{
+    read->said->kind = ECO_ASSERTS_CYCLE_POINT;
+    eco_scan_accept(read->scan, "bifurcation|point");
+    return eco_scan_accept(read->scan, "at")
+               ? eco_read_stretch(read->scan, read->paper->model, &read->said->where)
+               : ECO_SCAN_FAULT(read->scan, "say where, as in: at tau = 9.6");
+}
+
 static bool read_attractor(const reader *read)
 {
-    static const wording attractors[] = {{"a cycle|a limit cycle|a periodic orbit", ECO_ASSERTS_CYCLE},
-                                         {"a torus", ECO_ASSERTS_TORUS},
-                                         {"chaos|a chaotic attractor", ECO_ASSERTS_CHAOS}};
+    static const eco_wording attractors[] = {
+        {"a cycle|a limit cycle|a periodic orbit|a periodic solution", ECO_ASSERTS_CYCLE},
+        {"a torus", ECO_ASSERTS_TORUS},
+        {"chaos|a chaotic attractor", ECO_ASSERTS_CHAOS}};
     int kind = ECO_ASSERTS_SETTLES;
-    read_wording(read->scan, attractors, ECO_COUNT(attractors), &kind);
+    eco_read_wording(read->scan, attractors, ECO_COUNT(attractors), &kind);
     read->said->kind = (eco_asserts)kind;
     if (kind == ECO_ASSERTS_SETTLES)
         return read_subject(read);
@@ -245,17 +171,17 @@ static bool read_attractor(const reader *read)
 /* "at most 4 equilibria", "2 hopf at ...", "no fold at ...", or a bifurcation without a count. */
 static bool read_counted(const reader *read, bool *matched)
 {
-    static const wording bounds[] = {
+    static const eco_wording bounds[] = {
         {"at most", ECO_AT_MOST}, {"at least", ECO_AT_LEAST}, {"exactly", ECO_EQUALS}};
-    static const wording kinds[] = {{"hopf", ECO_BIFURCATION_HOPF},
-                                    {"folds|fold|saddle-node", ECO_BIFURCATION_FOLD},
-                                    {"transcritical", ECO_BIFURCATION_TRANSCRITICAL},
-                                    {"pitchforks|pitchfork", ECO_BIFURCATION_PITCHFORK},
-                                    {"switches|switch", -1}};
+    static const eco_wording kinds[] = {{"hopf", ECO_BIFURCATION_HOPF},
+                                        {"folds|fold|saddle-node", ECO_BIFURCATION_FOLD},
+                                        {"transcritical", ECO_BIFURCATION_TRANSCRITICAL},
+                                        {"pitchforks|pitchfork", ECO_BIFURCATION_PITCHFORK},
+                                        {"switches|switch", -1}};
     eco_scan *scan = read->scan, before = *scan;
     eco_assertion *said = read->said;
     int relation = ECO_EQUALS;
-    const bool bounded = read_wording(scan, bounds, ECO_COUNT(bounds), &relation);
+    const bool bounded = eco_read_wording(scan, bounds, ECO_COUNT(bounds), &relation);
     eco_printed count = {0, 1, true};
     const bool counted = eco_scan_accept(scan, "no") || eco_scan_number(scan, &count);
     *matched = true;
@@ -268,7 +194,7 @@ static bool read_counted(const reader *read, bool *matched)
         return true;
     }
     said->how_many = counted ? (int)count.value : -1;
-    if (relation == ECO_EQUALS && read_wording(scan, kinds, ECO_COUNT(kinds), &said->bifurcation))
+    if (relation == ECO_EQUALS && eco_read_wording(scan, kinds, ECO_COUNT(kinds), &said->bifurcation))
         return read_bifurcation(read);
     *matched = counted;
     return counted && ECO_SCAN_FAULT(scan, "count equilibria, or give an exact count of hopf, fold, "
@@ -277,20 +203,29 @@ static bool read_counted(const reader *read, bool *matched)
 
 static bool read_statement(const reader *read)
 {
-    static const wording theorems[] = {{"positive", ECO_ASSERTS_POSITIVE},
-                                       {"bounded|uniformly bounded", ECO_ASSERTS_BOUNDED},
-                                       {"persistent|uniformly persistent", ECO_ASSERTS_PERSISTENT}};
-    static const wording predicates[] = {{"exists|is an equilibrium", ECO_ASSERTS_EXISTS},
-                                         {"does not exist", ECO_ASSERTS_ABSENT},
-                                         {"is stable|is locally stable", ECO_ASSERTS_STABLE},
-                                         {"is unstable", ECO_ASSERTS_UNSTABLE},
-                                         {"is globally stable", ECO_ASSERTS_GLOBALLY_STABLE}};
+    static const eco_wording theorems[] = {
+        {"positive", ECO_ASSERTS_POSITIVE},
+        {"bounded|uniformly bounded", ECO_ASSERTS_BOUNDED},
+        {"persistent|uniformly persistent|permanent", ECO_ASSERTS_PERSISTENT}};
+    static const eco_wording cycle_points[] = {{"cycle-fold|fold of cycles", ECO_CYCLE_FOLD},
+                                               {"period-doubling|period doubling", ECO_CYCLE_DOUBLING},
+                                               {"torus|neimark-sacker", ECO_CYCLE_TORUS}};
+    static const eco_wording predicates[] = {
+        {"exists|is an equilibrium", ECO_ASSERTS_EXISTS},
+        {"does not exist", ECO_ASSERTS_ABSENT},
+        {"is stable|is locally stable|is asymptotically stable|is locally asymptotically stable",
+         ECO_ASSERTS_STABLE},
+        {"is unstable", ECO_ASSERTS_UNSTABLE},
+        {"is globally stable|is globally asymptotically stable", ECO_ASSERTS_GLOBALLY_STABLE}};
     eco_scan *scan = read->scan;
+    if (eco_read_wording(scan, cycle_points, ECO_COUNT(cycle_points), &read->said->bifurcation))
+        return read_cycle_point(read);
     bool matched;
     const bool counted_well = read_counted(read, &matched);
     if (matched)
         return counted_well;
-    if (eco_scan_accept(scan, "approaches|goes to"))
+    eco_scan_accept(scan, "the solution");
+    if (eco_scan_accept(scan, "approaches|goes to|tends to|converges to"))
         return read_attractor(read);
     int kind = ECO_ASSERTS_EXISTS;
     bool read_well;
@@ -301,13 +236,13 @@ static bool read_statement(const reader *read)
     } else if (eco_scan_accept(scan, "exponent")) {
         kind = ECO_ASSERTS_EXPONENT;
         read_well = read_comparison(read, ECO_QUANTITY_OWN);
-    } else if (eco_scan_accept(scan, "solutions are")) {
-        read_well = read_wording(scan, theorems, ECO_COUNT(theorems), &kind) ||
+    } else if (eco_scan_accept(scan, "solutions are|all solutions are|the system is")) {
+        read_well = eco_read_wording(scan, theorems, ECO_COUNT(theorems), &kind) ||
                     ECO_SCAN_FAULT(scan, "solutions are positive, bounded or persistent");
     } else {
         read_well =
             read_subject(read) &&
-            (read_wording(scan, predicates, ECO_COUNT(predicates), &kind) || read->said->subject.point ||
+            (eco_read_wording(scan, predicates, ECO_COUNT(predicates), &kind) || read->said->subject.point ||
              ECO_SCAN_FAULT(
                  scan,
                  "an equilibrium exists, does not exist, is stable, is unstable or is globally stable"));
@@ -320,7 +255,7 @@ static bool read_tolerance(const reader *read)
 {
     eco_scan before = *read->scan;
     eco_printed size;
-    if (!read_lone_number(read->scan, &size))
+    if (!eco_read_lone_printed(read->scan, &size))
         return false;
     const bool percent = eco_scan_accept(read->scan, "%");
     read->said->tolerance = percent ? (eco_tolerance){0, size.value / 100} : (eco_tolerance){size.value, 0};
@@ -337,7 +272,7 @@ static bool read_clause(const reader *read)
         return read_tolerance(read);
     if (eco_scan_accept(scan, "for"))
         return said->over.parameter < 0
-                   ? read_stretch(read, &said->over)
+                   ? eco_read_stretch(read->scan, read->paper->model, &said->over)
                    : ECO_SCAN_FAULT(&before, "a claim takes one 'for'; give other values by 'with'");
     if (!eco_scan_accept(scan, "from"))
         return ECO_SCAN_FAULT(scan, "a claim goes on only by with, for, from, within or guess");

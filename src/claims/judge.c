@@ -30,6 +30,7 @@ static eco_judge *judge_of(eco_asserts kind)
     case ECO_ASSERTS_CHAOS: return eco_judge_attractor;
     case ECO_ASSERTS_EXPONENT: return eco_judge_exponent;
     case ECO_ASSERTS_BIFURCATION: return eco_judge_bifurcation;
+    case ECO_ASSERTS_CYCLE_POINT: return eco_judge_cycle_point;
     default: return eco_judge_theorem;
     }
 }

@@ -25,8 +25,8 @@ typedef struct {
 
 typedef eco_status eco_judge(const eco_trial *trial, eco_finding *finding, eco_error *error);
 
-eco_judge eco_judge_equilibrium, eco_judge_count, eco_judge_reproduction, eco_judge_attractor,
-    eco_judge_exponent, eco_judge_bifurcation, eco_judge_theorem;
+eco_judge eco_judge_equilibrium, eco_judge_count, eco_judge_cycle_point, eco_judge_reproduction,
+    eco_judge_attractor, eco_judge_exponent, eco_judge_bifurcation, eco_judge_theorem;
 
 /* By the claim's own judge, at each value of its `for`. An analysis that does not apply leaves it undecided.
  */
@@ -41,6 +41,9 @@ eco_status eco_trial_equilibria(const eco_trial *trial, const eco_equilibria **f
 
 /* The finite interval to look in, where the claim's has an open end. */
 eco_printed_interval eco_trial_bounded(const eco_trial *trial, eco_stretch stretch);
+
+/* Where to seek a claimed bifurcation: in its interval, or within a factor `reach` of its value. */
+eco_span eco_trial_span(const eco_trial *trial, double reach);
 
 bool eco_subject_has_face(const eco_trial *trial, const double *state);
 bool eco_subject_matches(const eco_trial *trial, const double *state);

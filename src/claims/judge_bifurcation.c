@@ -5,31 +5,13 @@
 
 #include <math.h>
 
-/* A claimed value is sought within these factors of it, so that a wrong one is shown beside the right one. */
-static const double BELOW = 1.0 / 8, ABOVE = 8;
+/* A claimed value is sought within this factor of it, so that a wrong one is shown beside the right one. */
+static const double REACH = 8;
 enum { MOST_LISTED = 6 };
 
 static bool is_single(const eco_printed_interval *where)
 {
     return where->lo.value == where->hi.value;
-}
-
-static eco_span search_span(const eco_trial *trial)
-{
-    const eco_assertion *said = trial->said;
-    const eco_parameter *parameter = &trial->model->parameters[said->where.parameter];
-    const eco_printed_interval where = eco_trial_bounded(trial, said->where);
-    if (!is_single(&where)) {
-        const double margin = 1e-6 * (where.hi.value - where.lo.value);
-        return (eco_span){parameter->id.name, where.lo.value + (where.has_lo ? 0 : margin),
-                          where.hi.value - (where.has_hi ? 0 : margin), 0};
-    }
-    const double size = fabs(where.lo.value),
-                 allowed = said->tolerance.absolute + said->tolerance.relative * size;
-    const double top = size > 0 ? fmax(size * ABOVE, size + allowed) : fmax(1, allowed);
-    const double bottom = size > 0 ? fmax(fmin(size * BELOW, size - allowed), size * 1e-6) : -top;
-    return where.lo.value < 0 ? (eco_span){parameter->id.name, -top, -bottom, 0}
-                              : (eco_span){parameter->id.name, bottom, top, 0};
 }
 
 /* Two branches meet at a crossing, and the claim may name either. */
@@ -211,7 +193,7 @@ static void judge_number_of(const eco_trial *trial, const eco_bifurcations *foun
 eco_status eco_judge_bifurcation(const eco_trial *trial, eco_finding *finding, eco_error *error)
 {
     eco_bifurcations_options options = eco_bifurcations_defaults();
-    options.vary = search_span(trial);
+    options.vary = eco_trial_span(trial, REACH);
     eco_bifurcations *found;
     ECO_TRY(eco_bifurcations_find(&found, trial->model, &options, trial->context, error));
     if (trial->said->how_many < 0)

@@ -84,7 +84,8 @@ eco_status eco_judge_theorem(const eco_trial *trial, eco_finding *finding, eco_e
         eco_text_add(&finding->words, "every positive start goes to ");
         eco_finding_state(finding, trial, proof->state, true);
     } else {
-        eco_text_add(&finding->words, proof->summary);
+        for (const char *at = proof->summary; *at; at++)
+            eco_text_add_bytes(&finding->words, at, *at != '$'); /* the findings are plain text */
     }
     eco_prove_free(found);
     return global && finding->verdict == ECO_CLAIM_UNDECIDED ? judge_by_local_stability(trial, finding, error)

@@ -21,6 +21,7 @@ typedef enum {
     ECO_ASSERTS_CHAOS,
     ECO_ASSERTS_EXPONENT,
     ECO_ASSERTS_BIFURCATION,
+    ECO_ASSERTS_CYCLE_POINT,
     ECO_ASSERTS_POSITIVE,
     ECO_ASSERTS_BOUNDED,
     ECO_ASSERTS_PERSISTENT,
@@ -77,7 +78,7 @@ typedef struct {
     eco_comparison comparisons[ECO_MAX_COMPARISONS];
     int comparison_count;
 
-    int bifurcation; /* an eco_bifurcation_kind, or -1 for any change of stability */
+    int bifurcation; /* an eco_bifurcation_kind, -1 for any change of stability, or an eco_cycle_point_kind */
     int how_many;    /* of them; -1: at least one */
     eco_stretch where;
     eco_manner manner;

@@ -70,10 +70,24 @@ TEST(equilibria_attractors_and_theorems)
                    "holds: solutions are bounded\n"
                    "fails: solutions are persistent with poor\n"
                    "use the model\n"
+                   "holds: E* is locally asymptotically stable for 0.7 < K <= 2.3\n"
+                   "fails: the solution converges to E* for 0.7 <= K < 2.6\n"
+                   "fails: the system is permanent with poor\n"
+                   "fails: period-doubling at K = 4\n"
                    "holds: approaches a cycle in x, y\n"
                    "fails: approaches chaos\n"
                    "undecided: E* is stable with K = 7/3\n"
                    "undecided: R0 > 1\n");
+}
+
+/* Mackey-Glass first doubles near tau = 13.3 (Farmer 1982); the fear model's fold is DDE-BIFTOOL's. */
+TEST(bifurcations_of_cycles)
+{
+    check_verdicts(
+        "mackey-glass",
+        "holds: period-doubling at tau = 13.3 within 1%\nfails: period doubling bifurcation at tau = 9.0\n");
+    check_verdicts("fear", "holds: fold of cycles at tau = 11.24\nholds: cycle-fold at tau in [11, "
+                           "12]\nfails: torus at tau in [10, 11]\n");
 }
 
 TEST(reproduction_numbers_and_chaos)
@@ -115,6 +129,7 @@ TEST(each_fault_has_its_place_and_cause)
                                     {"A: hopf on E2", ":3:14:", "say where"},
                                     {"A: E2 is stable for r in [2, 1]", ":3:26:", "lower end"},
                                     {"A: E2 is stable when r = 2", ":3:17:", "with, for"},
+                                    {"A: E2 is stable for 2 > r > 1", ":3:23:", "lower end"},
                                     {"E2 is stable", ":3:1:", "PLACE: CLAIM"},
                                     {"name E2 = X", ":3:6:", "twice"},
                                     {"name E3 = X, Q", ":3:14:", "no state 'Q'"}};
@@ -136,6 +151,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(numbers_are_judged_to_their_digits),
                                        cmocka_unit_test(equilibria_attractors_and_theorems),
+                                       cmocka_unit_test(bifurcations_of_cycles),
                                        cmocka_unit_test(reproduction_numbers_and_chaos),
                                        cmocka_unit_test(another_start_is_tried_before_a_claim_fails),
                                        cmocka_unit_test(each_fault_has_its_place_and_cause)};
