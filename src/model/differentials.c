@@ -10,7 +10,8 @@ static bool is_dt(const eco_syntax *syntax)
 static bool is_increment(const eco_program *program, const eco_syntax *syntax)
 {
     const bool of_time = syntax->kind == ECO_SYNTAX_CALL && syntax->count == 1 &&
-                         syntax->operands[0]->kind == ECO_SYNTAX_NAME && strcmp(syntax->operands[0]->key, "t") == 0;
+                         syntax->operands[0]->kind == ECO_SYNTAX_NAME &&
+                         strcmp(syntax->operands[0]->key, "t") == 0;
     return (syntax->kind == ECO_SYNTAX_NAME || of_time) && syntax->key[0] == 'd' &&
            (syntax->key[1] == 'W' || syntax->key[1] == 'B') && !eco_program_find(program, syntax->key);
 }
@@ -41,10 +42,12 @@ static int degree(const eco_program *program, const eco_syntax *syntax)
 static const eco_syntax *white_noise(eco_program *program, const eco_syntax *increment)
 {
     eco_pool *pool = program->source.pool;
-    const char *index = increment->key + 2, *name = eco_pool_format(pool, "xi_%c%s", increment->key[1], index + (*index == '_'));
+    const char *index = increment->key + 2,
+               *name = eco_pool_format(pool, "xi_%c%s", increment->key[1], index + (*index == '_'));
     if (!name)
         return NULL;
-    const eco_statement noise = {.kind = ECO_SAYS_WIENER, .id = {.name = name, .key = name, .place = increment->place}, .comment = ""};
+    const eco_statement noise = {
+        .kind = ECO_SAYS_WIENER, .id = {.name = name, .key = name, .place = increment->place}, .comment = ""};
     int added = 0;
     for (int i = program->count - 1; i >= 0 && program->statements[i].kind == ECO_SAYS_WIENER; i--, added++)
         if (strcmp(program->statements[i].id.key, name) == 0)
@@ -78,8 +81,9 @@ void eco_divide_by_dt(eco_program *program, int which)
     const bool linear = statement.value && degree(program, statement.value) == 1;
     if (statement.value && !linear)
         eco_source_fault(&program->source, statement.id.place,
-                         "each term of d%s needs one factor dt or dW, as in d%s = (a - b) dt + s dW", statement.id.name,
-                         statement.id.name);
-    const eco_syntax *rate = linear ? divided(program, statement.value) : NULL; /* this moves the statements */
+                         "each term of d%s needs one factor dt or dW, as in d%s = (a - b) dt + s dW",
+                         statement.id.name, statement.id.name);
+    const eco_syntax *rate =
+        linear ? divided(program, statement.value) : NULL; /* this moves the statements */
     program->statements[which].value = rate;
 }

@@ -43,7 +43,8 @@ static void report_twice(eco_program *program, const eco_statement *first, const
     if ((first->kind == ECO_SAYS_RATE) != (again->kind == ECO_SAYS_RATE))
         eco_source_fault(source, again->id.place,
                          "'%s' is defined twice, here and on line %d, once as a state; a start value is "
-                         "written %s(0) = ..., and its past as history %s = ...", name, line, name, name);
+                         "written %s(0) = ..., and its past as history %s = ...",
+                         name, line, name, name);
     else if (strcmp(name, first->id.name) != 0)
         eco_source_fault(
             source, again->id.place,

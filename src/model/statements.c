@@ -11,7 +11,7 @@
 typedef struct {
     const eco_token *first, *end;
     const eco_token *second_first, *second_end;
-    int carried; /* the keyword that opened its line, or -1 */
+    int carried;       /* the keyword that opened its line, or -1 */
     bool differential; /* dX = ... dt */
 } body;
 
@@ -122,7 +122,8 @@ static void read_head(reader *read, const eco_token *first, const eco_token *equ
         eco_source_fault(read->source, first->place,
                          "write a second-order equation as two: %s' = v and v' = ...", first->text);
     else if (named && first[1].kind == '(' && is_word(first + 2, "t") && first[3].kind == '+')
-        eco_source_fault(read->source, first->place, "maps in discrete time are not supported; write %s' = ...", first->text);
+        eco_source_fault(read->source, first->place,
+                         "maps in discrete time are not supported; write %s' = ...", first->text);
     else if (!named || !read_function(read, first, equals, end))
         eco_source_fault(
             read->source, first->place,
@@ -273,12 +274,14 @@ static void find_differentials(reader *read)
 {
     eco_program *program = read->program;
     for (int i = 0; i < program->count; i++)
-        if (program->statements[i].kind <= ECO_SAYS_WIENER && strcmp(program->statements[i].id.key, "dt") == 0)
+        if (program->statements[i].kind <= ECO_SAYS_WIENER &&
+            strcmp(program->statements[i].id.key, "dt") == 0)
             return;
     for (int i = 0; i < program->count; i++) {
         eco_statement *statement = &program->statements[i];
         body *tokens = &read->bodies[i];
-        if (statement->kind != ECO_SAYS_VALUE || statement->id.name[0] != 'd' || !is_d_and_name(statement->id.key))
+        if (statement->kind != ECO_SAYS_VALUE || statement->id.name[0] != 'd' ||
+            !is_d_and_name(statement->id.key))
             continue;
         for (const eco_token *token = tokens->first; token < tokens->end; token++)
             tokens->differential |= is_word(token, "dt");
@@ -301,11 +304,13 @@ static void parse_body(const reader *read, eco_statement *statement, body tokens
                              statement->id.name);
             return;
         }
-        tokens = (body){.first = tokens.first, .end = dots, .second_first = dots + 1, .second_end = tokens.end};
+        tokens =
+            (body){.first = tokens.first, .end = dots, .second_first = dots + 1, .second_end = tokens.end};
     }
     statement->value = eco_parse_unspaced(read->program, statement, tokens.first, tokens.end);
     if (tokens.second_first)
-        statement->second = eco_parse_unspaced(read->program, statement, tokens.second_first, tokens.second_end);
+        statement->second =
+            eco_parse_unspaced(read->program, statement, tokens.second_first, tokens.second_end);
 }
 
 void eco_read_eco(eco_program *program)

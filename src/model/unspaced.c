@@ -46,8 +46,8 @@ static bool split_name(const eco_program *program, const eco_token *token, eco_t
     return true;
 }
 
-const eco_syntax *eco_parse_unspaced(eco_program *program, const eco_statement *statement, const eco_token *first,
-                               const eco_token *end)
+const eco_syntax *eco_parse_unspaced(eco_program *program, const eco_statement *statement,
+                                     const eco_token *first, const eco_token *end)
 {
     eco_pool *pool = program->source.pool;
     eco_tokens split = {0};

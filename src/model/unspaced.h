@@ -5,6 +5,7 @@
 #include "model/expression.h"
 
 /* As eco_parse_expression, after taking such names apart. */
-const eco_syntax *eco_parse_unspaced(eco_program *program, const eco_statement *statement, const eco_token *first, const eco_token *end);
+const eco_syntax *eco_parse_unspaced(eco_program *program, const eco_statement *statement,
+                                     const eco_token *first, const eco_token *end);
 
 #endif

@@ -121,7 +121,8 @@ TEST(itos_notation)
         const double strengths[2][2] = {{0.4, -3}, {0, 0.1}};
         for (int i = 0; i < 2; i++)
             for (int noise = 0; noise < 2; noise++)
-                check_near(test_value(model, model->noises[noise].coefficients[i]), strengths[noise][i], 1e-15);
+                check_near(test_value(model, model->noises[noise].coefficients[i]), strengths[noise][i],
+                           1e-15);
         eco_model_free(model);
     }
     check_first_rate("x' = dx\ndx = 3*dt\ndt = 2", 6);
@@ -182,7 +183,8 @@ int main(void)
                                        cmocka_unit_test(text_as_it_is_pasted),
                                        cmocka_unit_test(delays_reach_through_definitions),
                                        cmocka_unit_test(statements_about_states),
-                                       cmocka_unit_test(itos_notation), cmocka_unit_test(settings_survive_copying_and_writing),
+                                       cmocka_unit_test(itos_notation),
+                                       cmocka_unit_test(settings_survive_copying_and_writing),
                                        cmocka_unit_test(equations_are_typeset_as_written),
                                        cmocka_unit_test(analyses_learn_of_forcing_and_switches)};
     return cmocka_run_group_tests(tests, NULL, NULL);
