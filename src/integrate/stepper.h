@@ -46,10 +46,11 @@ typedef struct {
 } eco_throws;
 
 typedef struct {
-    int64_t due, interval; /* in attempted steps */
-    int64_t since;         /* when the method last changed */
-    int64_t patience;      /* how long to wait after the implicit method did not pay */
-    int calm;              /* looks in a row that found no stiffness */
+    int64_t due, interval;         /* in attempted steps */
+    int64_t since;                 /* when the method last changed */
+    double entry_time, entry_step; /* of the explicit method, when it last gave way */
+    int64_t patience;              /* how long to wait after the implicit method did not pay */
+    int calm;                      /* looks in a row that found no stiffness */
     bool implicit;
 } eco_stiffness;
 

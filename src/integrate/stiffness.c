@@ -7,6 +7,7 @@
 enum {
     FIRST_INTERVAL = 24, /* attempts between looks; it doubles while they find nothing */
     LONGEST_INTERVAL = 2048,
+    LONGEST_PATIENCE = 8192,
     TRIAL = 12, /* attempts that the implicit step gets to grow */
     IMPLICIT_INTERVAL = 6,
     CALM_LOOKS = 2,
@@ -66,6 +67,8 @@ bool eco_stiffness_enter(eco_solver *solver)
         return false;
     stiffness->implicit = true;
     stiffness->since = eco_attempts(solver);
+    stiffness->entry_time = solver->t;
+    stiffness->entry_step = solver->h;
     stiffness->due = stiffness->since + TRIAL;
     stiffness->calm = 0;
     return true;
@@ -74,8 +77,10 @@ bool eco_stiffness_enter(eco_solver *solver)
 static void leave(eco_solver *solver, double rate)
 {
     eco_stiffness *stiffness = &solver->stiffness;
-    const bool paid = eco_attempts(solver) - stiffness->since > 2 * (TRIAL + CALM_LOOKS * IMPLICIT_INTERVAL);
-    stiffness->patience = paid ? FIRST_INTERVAL : 2 * stiffness->patience;
+    const double spent = IMPLICIT_COST * (double)(eco_attempts(solver) - stiffness->since);
+    const bool paid = solver->t - stiffness->entry_time > 2 * spent * stiffness->entry_step;
+    stiffness->patience =
+        paid ? FIRST_INTERVAL : stiffness->patience * (stiffness->patience < LONGEST_PATIENCE ? 2 : 1);
     stiffness->implicit = false;
     stiffness->interval = FIRST_INTERVAL;
     stiffness->due = eco_attempts(solver) + stiffness->patience;

@@ -13,6 +13,7 @@ enum {
     USUAL_COUNT = 3,
     MOST_DOUBLINGS = 8,    /* of a run with a given end: the record is of use after 1/5000 of it */
     STEPS_PER_STRETCH = 3, /* with fewer, it is the record and not the solution that sets the steps */
+    SHORT_RUN_DELAYS = 20, /* in fewer, no exponent can be told from zero */
     PILOT_STEPS = 60,
     SHORT_DELAYS = 20, /* so many fit into the pilot's time if they are short */
     IMPLICIT_COST = 6  /* explicit steps, and one more for each state */
@@ -209,7 +210,8 @@ static eco_growth_record settled_part(const survey *s)
     const int recent = s->steps_before > 0 ? part.count - STRETCHES / 2 : part.count;
     part.step =
         recent > 0 ? recent * part.width / steps : eco_solver_time(s->solver) / (double)s->steps_before;
-    part.short_run = part.width < STEPS_PER_STRETCH * part.step;
+    part.short_run = part.width < STEPS_PER_STRETCH * part.step ||
+                     part.count * part.width < SHORT_RUN_DELAYS * s->longest_delay;
     for (int k = 0; k < part.exponents; k++)
         part.floors[k] = ERROR_PER_STEP * part.rtol / part.step;
     part.count -= dropped;

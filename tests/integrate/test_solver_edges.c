@@ -192,6 +192,16 @@ TEST(a_spiral_into_switches_ends_in_their_mean_motion)
     check(isnan(solve("x' = y\ny' = -sign(x)\nx(0) = 1, y(0) = 0", 1000, (eco_run){0}).tally.averaged_at));
 }
 
+/* Each fall of x takes 7000 short steps; each rise needs the implicit method again, for a few steps only. */
+TEST(stiffness_that_comes_and_goes_is_met_each_time)
+{
+    const outcome run =
+        solve("y' = 1.5 - y + 0.3*sin(t)\nx' = 1e6*(y*heav(1 - x(t - 1)) - x)\nx(0) = 0, y(0) = 1", 40.5,
+              (eco_run){0});
+    check_close(run.last, 1.5 + 0.15 * (sin(40.5) - cos(40.5)), 1e-6);
+    check(run.tally.steps < 200000);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(short_pulses_are_not_missed),
@@ -208,6 +218,7 @@ int main(void)
                                        cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
                                        cmocka_unit_test(failures_say_what_and_when),
                                        cmocka_unit_test(quotients_survive_the_underflow_of_their_terms),
-                                       cmocka_unit_test(a_spiral_into_switches_ends_in_their_mean_motion)};
+                                       cmocka_unit_test(a_spiral_into_switches_ends_in_their_mean_motion),
+                                       cmocka_unit_test(stiffness_that_comes_and_goes_is_met_each_time)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
