@@ -37,7 +37,9 @@ static void state_findings(const writer *w)
     }
     eco_text text = {.pool = w->pool};
     eco_phrase_add(&text, "In the box of $%s$ and $%s$, ", w->names[0], w->names[1]);
-    if (some == 0)
+    if (some == 0 && none == 0)
+        eco_phrase_add(&text, "the stability is **undecided**");
+    else if (some == 0)
         eco_phrase_add(&text, "**no equilibrium** was found to be stable");
     else if (none == 0 && open == 0)
         eco_phrase_add(&text, "some equilibrium is stable **everywhere**");
@@ -45,7 +47,7 @@ static void state_findings(const writer *w)
         eco_phrase_add(&text, "some equilibrium is stable in **%s** of the area", percentage(w, some));
     if (several > 0)
         eco_phrase_add(&text, ", and several at once in %s", percentage(w, several));
-    if (open > 0)
+    if (open > 0 && some + none > 0)
         eco_phrase_add(&text, "; %s is undecided", percentage(w, open));
     eco_doc_finding(w->doc, "%s%s.", eco_text_string(&text),
                     result->finished ? "" : ", as far as the search went");

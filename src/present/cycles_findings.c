@@ -98,7 +98,8 @@ static void state_stable(const eco_cycles_writer *w)
                            interval_of(w, merged[i].lo, merged[i].hi));
     }
     if (count > MOST_INTERVALS)
-        eco_phrase_add(&list, " and %d narrower intervals", count - MOST_INTERVALS);
+        eco_phrase_add(&list, " and %d narrower interval%s", count - MOST_INTERVALS,
+                       count > MOST_INTERVALS + 1 ? "s" : "");
     const char *caveat =
         eco_phrase(w->pool, "%s%s%s", false_borders(w, merged, count),
                    eco_cycles_have_end(cycles, ECO_CYCLES_FAMILY)
@@ -121,8 +122,10 @@ static const char *attractors_of(const eco_cycles_writer *w, const eco_bistable_
     eco_text list = {.pool = w->pool};
     for (int i = 0; i < interval->equilibrium_count; i++) {
         const char *name = w->cycles->bifurcations->branches[interval->equilibria[i]].name;
-        const bool says_so = strncmp(name, "equilibrium", strlen("equilibrium")) == 0;
-        eco_phrase_add(&list, "%sthe %s**%s**", separator(i, count), says_so ? "" : "equilibrium ", name);
+        if (strncmp(name, "equilibrium", strlen("equilibrium")) == 0)
+            eco_phrase_add(&list, "%sthe **%s**", separator(i, count), name);
+        else
+            eco_phrase_add(&list, "%sthe **%s** equilibrium", separator(i, count), name);
     }
     for (int i = 0; i < interval->cycle_count; i++)
         eco_phrase_add(&list, "%s%s cycle C%d", separator(interval->equilibrium_count + i, count),
@@ -155,18 +158,19 @@ static void state_bistable(const eco_cycles_writer *w)
             last++;
         most = (int)fmax(most, interval->cycle_count + interval->equilibrium_count);
         clauses[count++] =
-            eco_phrase(w->pool, "in %s between %s%s", interval_of(w, interval->lo, cycles->bistable[last].hi),
-                       attractors_of(w, interval), last > first ? ", or the cycles that follow on" : "");
+            eco_phrase(w->pool, "in %s, the start decides between %s%s",
+                       interval_of(w, interval->lo, cycles->bistable[last].hi), attractors_of(w, interval),
+                       last > first ? ", or the cycles that follow on" : "");
     }
     eco_text list = {.pool = w->pool};
     for (int i = 0; i < count && i < MOST_CLAUSES; i++)
         eco_phrase_add(&list, "%s%s", i > 0 ? "; " : "", clauses[i]);
     if (count > MOST_CLAUSES)
-        eco_phrase_add(&list, "; and in %d more interval%s", count - MOST_CLAUSES,
+        eco_phrase_add(&list, "; and likewise in %d more interval%s", count - MOST_CLAUSES,
                        count > MOST_CLAUSES + 1 ? "s" : "");
     if (count > 0)
-        eco_doc_finding(w->doc, "The model is **%s**: the start decides, for $%s$ %s.",
-                        most == 2 ? "bistable" : "multistable", w->parameter, eco_text_string(&list));
+        eco_doc_finding(w->doc, "The model is **%s**: for $%s$ %s.", most == 2 ? "bistable" : "multistable",
+                        w->parameter, eco_text_string(&list));
     if (count <= MOST_CLAUSES)
         return;
     eco_doc_begin_details(w->doc, "The other intervals with several attractors");

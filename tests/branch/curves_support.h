@@ -87,7 +87,8 @@ static inline double share_with(chart c, int stable_count)
     return share;
 }
 
-#define EACH_PLACE(at, curve)                                                                                \
+/* Each in turn is `at`. */
+#define EACH_PLACE(curve)                                                                                    \
     for (const eco_curve_place *at = (curve)->places; at < (curve)->places + (curve)->place_count; at++)
 
 #endif

@@ -11,7 +11,7 @@ TEST(hutchinson_has_a_hyperbola_for_each_pair_of_roots)
         const int k = (int)(curve->places[0].values[0] * curve->places[0].values[1] / (2 * ECO_PI));
         seen |= 1 << k;
         check(curve->ends[0] == ECO_CURVE_BOX && curve->ends[1] == ECO_CURVE_BOX);
-        EACH_PLACE(at, curve)
+        EACH_PLACE(curve)
         {
             check_close(at->values[0] * at->values[1], ECO_PI / 2 + 2 * ECO_PI * k, 1e-10);
             check_close(at->omega, at->values[0], 1e-10);
@@ -32,9 +32,9 @@ TEST(enrichment_brings_invasion_and_then_cycles)
     const eco_curve *invasion = curve_of(c, ECO_BIFURCATION_TRANSCRITICAL),
                     *hopf = curve_of(c, ECO_BIFURCATION_HOPF);
     check(invasion->invaders[1] && !invasion->invaders[0] && strcmp(invasion->name, "x only") == 0);
-    EACH_PLACE(at, invasion)
+    EACH_PLACE(invasion)
     check_close(at->values[1], 0.5 * at->values[0] / (1 + at->values[0]), 1e-10);
-    EACH_PLACE(at, hopf)
+    EACH_PLACE(hopf)
     if (at->values[1] > 1e-6) /* at d = 0 the frequency and the prey vanish */
         check_near(at->values[1], 0.5 * (at->values[0] - 1) / (at->values[0] + 1), 1e-9);
     end_chart(c);
@@ -48,13 +48,13 @@ TEST(saturated_treatment_turns_the_invasion_backward)
     point_near(c, ECO_POINT_REVERSAL, 2, 2, 1e-8);
     const eco_curve *invasion = curve_of(c, ECO_BIFURCATION_TRANSCRITICAL),
                     *fold = curve_of(c, ECO_BIFURCATION_FOLD);
-    EACH_PLACE(at, invasion)
+    EACH_PLACE(invasion)
     {
         check_close(at->values[0], 2, 1e-10);
         if (fabs(at->values[1] - 2) > 1e-6)
             check(at->direction == (at->values[1] > 2 ? ECO_INVASION_BACKWARD : ECO_INVASION_FORWARD));
     }
-    EACH_PLACE(at, fold)
+    EACH_PLACE(fold)
     {
         const double beta = at->values[0], b = at->values[1];
         check_near(pow(b * (beta - 1) - beta, 2), 4 * beta * b * (2 - beta), 1e-8);
@@ -68,7 +68,7 @@ TEST(the_cusp_encloses_two_stable_equilibria)
     const chart c = chart_of("x' = a + b*x - x^3\na = 5, b = 5\n" LINE, box("a", -1, 1, "b", -1, 1), 1, 1);
     point_near(c, ECO_POINT_CUSP, 0, 0, 1e-9);
     const eco_curve *fold = curve_of(c, ECO_BIFURCATION_FOLD);
-    EACH_PLACE(at, fold)
+    EACH_PLACE(fold)
     check_near(27 * pow(at->values[0], 2), 4 * pow(at->values[1], 3), 1e-9);
     check_near(share_with(c, 2), 0.4 / sqrt(27), 2e-4);
     end_chart(c);
@@ -89,7 +89,7 @@ TEST(the_bautin_normal_form_changes_its_criticality)
                              box("a", -1, 2, "b", -1, 1), 1, 1);
     check_close(point_near(c, ECO_POINT_GENERALIZED_HOPF, 0.09, 0.3, 1e-9)->omegas[0], 2, 1e-10);
     const eco_curve *hopf = curve_of(c, ECO_BIFURCATION_HOPF);
-    EACH_PLACE(at, hopf)
+    EACH_PLACE(hopf)
     {
         check_near(at->l1, at->values[1] - 0.3, 1e-8);
         if (fabs(at->l1) > 1e-6)
@@ -105,7 +105,7 @@ TEST(a_hopf_curve_ends_on_the_fold_at_bogdanov_takens)
     point_near(c, ECO_POINT_BOGDANOV_TAKENS, 0, 0, 1e-9);
     const eco_curve *hopf = curve_of(c, ECO_BIFURCATION_HOPF);
     check((hopf->ends[0] == ECO_CURVE_BOGDANOV_TAKENS) != (hopf->ends[1] == ECO_CURVE_BOGDANOV_TAKENS));
-    EACH_PLACE(at, hopf)
+    EACH_PLACE(hopf)
     check_near(at->omega * at->omega, -at->values[1], 1e-9);
     check_near(share_with(c, 1), 1.0 / 48, 2e-4);
     end_chart(c);
@@ -137,10 +137,10 @@ TEST(the_scalar_delay_equation_has_hayes_region)
         chart_of("x' = a*x + b*x(t - 1) - x^3\na = 0, b = 0\n" LINE, box("a", -3, 2, "b", -4, 3.5), 4, 1);
     point_near(c, ECO_POINT_BOGDANOV_TAKENS, 1, -1, 1e-9);
     const eco_curve *pitchfork = curve_of(c, ECO_BIFURCATION_PITCHFORK);
-    EACH_PLACE(at, pitchfork)
+    EACH_PLACE(pitchfork)
     check_near(at->values[0], -at->values[1], 1e-10);
     for (const eco_curve *curve = c.found->curves; curve < c.found->curves + 4; curve++)
-        EACH_PLACE(at, curve)
+        EACH_PLACE(curve)
     if (at->omega > 0) {
         check_near(at->values[0] - 3 * pow(at->state[0], 2), at->omega / tan(at->omega), 1e-9);
         check_near(at->values[1], -at->omega / sin(at->omega), 1e-9);
@@ -208,7 +208,7 @@ TEST(an_island_of_equilibria_has_one_closed_fold)
                              box("a", -1, 1, "b", -1, 1), 1, 0);
     const eco_curve *fold = curve_of(c, ECO_BIFURCATION_FOLD);
     check(fold->ends[0] == ECO_CURVE_CLOSED);
-    EACH_PLACE(at, fold)
+    EACH_PLACE(fold)
     check_close(hypot(at->values[0] - 0.3, at->values[1]), 0.2, 1e-9);
     check_near(share_with(c, 1), ECO_PI * 0.01, 2e-4);
     end_chart(c);
@@ -239,7 +239,7 @@ TEST(a_degenerate_edge_gives_no_false_points_or_curves)
     const chart brusselator = chart_of("x' = a - (b + 1)*x + x^2*y\ny' = b*x - x^2*y\na = 1, b = 1\n",
                                        box("a", 0, 3, "b", 0, 8), 1, 0);
     const eco_curve *hopf = curve_of(brusselator, ECO_BIFURCATION_HOPF);
-    EACH_PLACE(at, hopf)
+    EACH_PLACE(hopf)
     check_close(at->values[1], 1 + pow(at->values[0], 2), 1e-9);
     end_chart(brusselator);
     end_chart(chart_of(
@@ -262,7 +262,7 @@ TEST(curves_without_meaning_do_not_use_up_the_budget)
             continue;
         borders++;
         check(curve->ends[0] == ECO_CURVE_BOX && curve->ends[1] == ECO_CURVE_BOX);
-        EACH_PLACE(at, curve)
+        EACH_PLACE(curve)
         {
             const double u = log(at->values[1] / 0.175) - 0.05 * at->values[0];
             check_close(0.175 * at->values[0] * sqrt(u * u - 2 * u), acos(1 / (1 - u)), 1e-8);
