@@ -214,6 +214,11 @@ static void record(step *job, const eco_certificate *certificate)
                 eco_pool_format(ring->pool, "\\int_{t - %s}^{t} \\ln %s\\,ds", eco_tex(prover, gain->lag),
                                 prover->model->states[gain->source].id.tex));
     }
+    if (!prover->proof->certificate_count)
+        eco_record_step(
+            prover,
+            "Solutions end up in a compact set, so a function $@L$ that tends to $-\\infty$ at some faces "
+            "and rises on average along all orbits in them keeps solutions away from them (Hutson 1984).");
     const char *names = eco_tex_states(prover, job->group.members);
     eco_record_step(
         prover,
@@ -349,9 +354,6 @@ void eco_prove_persistent(eco_prover *prover)
                                     : "The proof needs equations that do not depend on $t$.");
         return;
     }
-    eco_record_step(prover, "Solutions end up in a compact set, so a function $@L$ that tends to $-\\infty$ "
-                            "at some faces and rises on average "
-                            "along all orbits in them keeps solutions away from them (Hutson 1984).");
     /* Every invariant measure lies in a limit set. */
     const char *law;
     eco_prover limit = *prover;

@@ -138,6 +138,7 @@ void eco_prove_bounded(eco_prover *prover);
 bool eco_refute_bounded(eco_prover *prover, double slow_rate);
 void eco_prove_persistent(eco_prover *prover);
 void eco_prove_stable(eco_prover *prover);
+bool eco_refute_stable(eco_prover *prover);
 
 /* What a state adds to a sum that bounds it: its distance from the finite end of its range, else its square.
  * `rate` receives the derivative along solutions. */

@@ -279,7 +279,7 @@ static bool search(builder *build, eco_certificate *certificate)
 
 bool eco_certificate_search(const eco_problem *problem, eco_certificate *certificate)
 {
-    if (problem->broken || eco_algebra_spent(problem->ring))
+    if (problem->broken || problem->unknown_count < 1 || eco_algebra_spent(problem->ring))
         return false;
     builder build = {.problem = problem,
                      .ring = problem->ring,

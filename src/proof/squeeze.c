@@ -35,6 +35,18 @@ typedef struct {
     int *pivots, rounds, cuts_left;
 } squeeze;
 
+static bool build_tape(const squeeze *job, eco_interval_tape *tape, const eco_node *roots, int count)
+{
+    const eco_model *model = job->prover->model;
+    if (eco_algebra_spent(job->prover->ring) || eco_graph_check(job->graph, NULL) != ECO_OK ||
+        eco_interval_tape_build(tape, job->prover->ring->pool, job->graph, roots, count,
+                                eco_input_count(model), eco_time_input(model), NULL) != ECO_OK)
+        return false;
+    eco_interval_parameters(model, tape->registers);
+    eco_interval_tape_setup(tape);
+    return true;
+}
+
 static bool build_equation(squeeze *job, int state, eco_node rate)
 {
     const eco_model *model = job->prover->model;
@@ -57,16 +69,7 @@ static bool build_equation(squeeze *job, int state, eco_node rate)
         made->count += k == 0 || slopes[made->count] != ECO_ZERO;
     }
     slopes[made->count] = rate; /* it must be continuous too */
-    eco_interval_tape *tapes[] = {&made->value, &made->slopes};
-    for (int k = 0; k < ECO_COUNT(tapes); k++) {
-        if (eco_algebra_spent(job->prover->ring) || eco_graph_check(graph, NULL) != ECO_OK ||
-            eco_interval_tape_build(tapes[k], pool, graph, k ? slopes : &rate, k ? made->count + 1 : 1,
-                                    eco_input_count(model), eco_time_input(model), NULL) != ECO_OK)
-            return false;
-        eco_interval_parameters(model, tapes[k]->registers);
-        eco_interval_tape_setup(tapes[k]);
-    }
-    return true;
+    return build_tape(job, &made->value, &rate, 1) && build_tape(job, &made->slopes, slopes, made->count + 1);
 }
 
 static bool prepare(squeeze *job)

@@ -173,6 +173,29 @@ TEST(invasion_rates_on_a_cycle_are_the_known_means)
     eco_model_free(model);
 }
 
+/* Collocation gives this period, and finds that I can just invade the cycle at this value. */
+TEST(a_relaxation_cycle_is_followed_until_it_closes)
+{
+    eco_model *model = test_example("fear", "c=0.0978491659");
+    eco_thresholds *found = find(model);
+    const eco_boundary *last = &found->boundaries[found->boundary_count - 1];
+    check(last->kind == ECO_BOUNDARY_CYCLE);
+    check_close(last->period, 75.81125, 1e-6);
+    check_near(last->invaders[0].rate, 0, 1e-6);
+    eco_thresholds_free(found);
+    eco_model_free(model);
+}
+
+TEST(a_formula_has_no_double_negative)
+{
+    eco_model *model = test_model(
+        "S' = 1 - b*S*I - S\nI' = b*S*I + p*I - g*I - d*I\ninfected I\nb = 2, p = 0.1, g = 1, d = 1");
+    eco_thresholds *found = find(model);
+    assert_string_equal(last_number(found)->formula.text, "b*S/(g - p + d)");
+    eco_thresholds_free(found);
+    eco_model_free(model);
+}
+
 TEST(a_chaotic_face_is_called_irregular)
 {
     eco_model *model = test_model("x' = 0.2*x(t - 30)/(1 + x(t - 30)^10) - 0.1*x\ny' = y*(x - 2)");
@@ -213,6 +236,8 @@ int main(void)
         cmocka_unit_test(a_split_that_is_no_threshold_says_so),
         cmocka_unit_test(a_delayed_invasion_rate_solves_its_characteristic_equation),
         cmocka_unit_test(invasion_rates_on_a_cycle_are_the_known_means),
+        cmocka_unit_test(a_relaxation_cycle_is_followed_until_it_closes),
+        cmocka_unit_test(a_formula_has_no_double_negative),
         cmocka_unit_test(a_chaotic_face_is_called_irregular),
         cmocka_unit_test(the_command_gives_the_papers_numbers)};
     return cmocka_run_group_tests(tests, NULL, NULL);

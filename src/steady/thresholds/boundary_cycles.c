@@ -14,10 +14,11 @@ enum {
     FIRST_STEPS = 200,     /* they show which state oscillates most */
     MOST_PEAKS = 16,       /* in one period */
     LEAST_PEAKS = 20,      /* of an irregular oscillation, in the time that is averaged over */
+    CLOSING_PEAKS = 5,     /* a run goes on while its gap has shrunk at so many */
     MOST_PERIODS = 60
 };
 
-static const double TOLERANCE = 1e-10, FOREVER = 1e15;
+static const double SHRINKING = 0.9, TOLERANCE = 1e-10, FOREVER = 1e15;
 
 /* Relative sizes: of the gap at which an orbit has closed, beside its amplitude; of an amplitude that has
  * died away; of the difference within which two periods are one; of the change at which a rate has settled.
@@ -39,6 +40,8 @@ typedef struct {
     const eco_context *context;
     const double *equilibrium; /* of the face in hand */
     double *peaks, peak_times[MOST_PEAKS + 1], *lo, *hi, *start;
+    double last_gap; /* between the last two peaks, beside the amplitude */
+    int closing;     /* how many times in a row that has shrunk */
 } surveyor;
 
 static bool is_present(const surveyor *s, int state)
@@ -103,6 +106,10 @@ static double note_peak(surveyor *s, int count, double t, double swing)
         for (int i = 0; i < s->n; i++)
             if (is_present(s, i))
                 gap = fmax(gap, fabs(now[i] - then[i]) / size_of(s, i));
+        if (back == 1) {
+            s->closing = gap / swing < SHRINKING * s->last_gap ? s->closing + 1 : 0;
+            s->last_gap = gap / swing;
+        }
         /* A nearly closed orbit that spirals in may return better after two turns than after one. */
         if (gap < AT_REST * swing)
             return gap < CLOSED * swing ? t - s->peak_times[(count - back) % slots] : NAN;
@@ -115,7 +122,8 @@ static double settle(surveyor *s, double *peak_spacing)
 {
     reset_extremes(s);
     int watched = -1, peaks = 0;
-    for (int64_t step = 0; step < s->steps_of_run; step++) {
+    s->closing = 0;
+    for (int64_t step = 0, last = s->steps_of_run; step < last; step++) {
         if (!take_step(s, s->resident, FOREVER))
             return 0;
         note_extremes(s);
@@ -128,6 +136,9 @@ static double settle(surveyor *s, double *peak_spacing)
             const double swing = amplitude(s, watched), period = note_peak(s, peaks++, turns[k].t, swing);
             if (amplitude(s, liveliest(s)) < AT_REST * AT_REST || period > 0)
                 return period > 0 ? period : 0;
+            if (s->closing >= CLOSING_PEAKS && step > last - s->steps_of_run / 2 &&
+                step < 4 * s->steps_of_run)
+                last = step + s->steps_of_run / 2;
             *peak_spacing = turns[k].t / peaks;
             reset_extremes(s);
         }

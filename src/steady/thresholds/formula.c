@@ -25,12 +25,29 @@ typedef struct {
     bool failed; /* V has a cycle, or too many courses */
 } builder;
 
+/* Minus a sum, with the sign multiplied into its terms; ECO_NO_NODE unless one of them is subtracted. */
+static eco_node turned_round(eco_graph *graph, eco_node node)
+{
+    const eco_term term = graph->terms[node];
+    if (term.op != ECO_OP_ADD && term.op != ECO_OP_SUB)
+        return ECO_NO_NODE;
+    const eco_node rest = turned_round(graph, term.a);
+    if (rest != ECO_NO_NODE)
+        return eco_binary(graph, term.op == ECO_OP_ADD ? ECO_OP_SUB : ECO_OP_ADD, rest, term.b);
+    return term.op == ECO_OP_SUB ? eco_sub(graph, term.b, term.a) : ECO_NO_NODE;
+}
+
 /* Multiplies by a node or, if `below`, divides; equal factors cancel. */
-static void take_factor(const eco_graph *graph, fraction *q, eco_node node, bool below)
+static void take_factor(eco_graph *graph, fraction *q, eco_node node, bool below)
 {
     const eco_term term = graph->terms[node];
     if (node == ECO_ONE || q->overflowed)
         return;
+    const eco_node turned = term.op == ECO_OP_NEG ? turned_round(graph, term.a) : ECO_NO_NODE;
+    if (turned != ECO_NO_NODE && graph->terms[turned].op != ECO_OP_NEG) {
+        take_factor(graph, q, turned, below);
+        return;
+    }
     if (term.op == ECO_OP_NEG || term.op == ECO_OP_MUL || term.op == ECO_OP_DIV) {
         q->negative ^= term.op == ECO_OP_NEG;
         take_factor(graph, q, term.a, below);
