@@ -177,6 +177,7 @@ static void add_findings(eco_document *doc, const sections *body, const eco_repo
         eco_doc_paragraph(doc, "As %s and %s:", range_phrase(doc->pool, report, span),
                           range_phrase(doc->pool, report, span + 1));
     lift(doc, body, report, ECO_PART_CURVES, ECO_BLOCK_FINDING);
+    eco_doc_note(doc, "What is not called proved or refuted is numerical evidence.");
     for (eco_part part = 0; eco_part_name(part); part++) {
         const char *reason;
         if (eco_report_outcome(report, part, &reason) == ECO_PART_FAILED)

@@ -205,12 +205,19 @@ static void draw_bars(cairo_t *cr, const eco_frame *frame, const eco_marks *mark
     cairo_fill(cr);
 }
 
+/* A marker that one of the last few would hide is left out, as among the nearly equal peaks of an orbit. */
 static void draw_markers(cairo_t *cr, const eco_frame *frame, const eco_marks *marks)
 {
-    for (int i = 0; i < marks->count; i++) {
+    eco_spot recent[64];
+    for (int i = 0, drawn = 0; i < marks->count; i++) {
         const eco_spot spot = eco_frame_spot(frame, marks, i);
-        if (eco_box_holds(frame->box, spot, 0.01))
+        bool shows = eco_box_holds(frame->box, spot, 0.01);
+        for (int k = 0; shows && k < drawn && k < ECO_COUNT(recent); k++)
+            shows = !coincide(recent[k], spot);
+        if (shows) {
             eco_draw_marker(cr, spot, marks->pen);
+            recent[drawn++ % ECO_COUNT(recent)] = spot;
+        }
     }
 }
 
