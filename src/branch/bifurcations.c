@@ -267,8 +267,8 @@ static eco_status explore(eco_exploration *e, int search_count)
         ECO_TRY(choose_seed(e, k));
         const double effort = e->effort * (e->crowded && !e->seeds[k].urgent ? UNSTABLE_SHARE : 1);
         if (e->branch_count >= MOST_BRANCHES * effort || e->track.work > WORK_BUDGET * effort) {
-            eco_exploration_note(e, true, "The budget ran out after %d branches, and there may be more.",
-                                 e->branch_count);
+            eco_exploration_note(e, true, "The budget ran out after %d branch%s, and there may be more.",
+                                 e->branch_count, e->branch_count == 1 ? "" : "es");
             break;
         }
         eco_progress(e->context, "following branches", (double)k / e->seed_count);

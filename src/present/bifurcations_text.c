@@ -71,6 +71,20 @@ static const char *interval_phrase(const writer *w, const eco_stable_interval *s
     return eco_phrase(w->pool, "%s(%s, %s)", preposition, lo, hi);
 }
 
+/* Whether an end of the interval is only where the search gave up. */
+static bool is_cut_short(const eco_equilibrium_branch *branch, const eco_stable_interval *s)
+{
+    for (int k = 0, last = branch->point_count - 1; k <= last; k++) {
+        const eco_branch_point *at = &branch->points[k];
+        const eco_branch_end end = k == 0 || k == last ? branch->ends[k > 0] : ECO_BRANCH_RANGE;
+        if ((at->value == s->lo || at->value == s->hi) &&
+            (end == ECO_BRANCH_STALLED || end == ECO_BRANCH_BUDGET ||
+             at->stability == ECO_STABILITY_UNKNOWN || (k > 0 && at[-1].stability == ECO_STABILITY_UNKNOWN)))
+            return true;
+    }
+    return false;
+}
+
 static void state_stable_intervals(const writer *w)
 {
     const eco_bifurcations *result = w->result;
@@ -84,7 +98,8 @@ static void state_stable_intervals(const writer *w)
             if (!is_new_interval(result, i, b))
                 continue;
             count++;
-            eco_phrase_add(&list, "%s%s",
+            eco_phrase_add(&list,
+                           is_cut_short(&result->branches[b], &result->stable[i]) ? "%s%s at least" : "%s%s",
                            count == 1       ? ""
                            : count == total ? " and "
                                             : ", ",

@@ -10,6 +10,9 @@
 /* The budget at effort 1: steps of work, and faces. */
 static const double WORK = 6e7, FACES = 4096;
 
+/* Times n^3: what it takes to reach the attractor and enclose it, however small the effort. */
+static const double PROBE_WORK = 10;
+
 /* From this effort on, each equilibrium is polished in high precision. */
 static const double POLISHING_EFFORT = 0.5;
 
@@ -130,7 +133,10 @@ static eco_status search_faces(eco_finder *finder, eco_search *search, double ef
         eco_equations_domain(finder->whole, search->box);
         eco_record_open(search, search->box, "budget");
     }
-    return search->exhausted ? probe_attractor(finder, search, budget / 4, error) : ECO_OK;
+    const double enough = fmin(WORK / 4, PROBE_WORK * pow(finder->whole->n, 3));
+    return search->exhausted
+               ? probe_attractor(finder, search, (int64_t)fmax((double)budget / 4, enough), error)
+               : ECO_OK;
 }
 
 static const char *why_incomplete(const eco_search *search)

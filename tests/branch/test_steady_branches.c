@@ -157,6 +157,15 @@ TEST(a_continuum_is_said_to_be_left_out)
     release(e);
 }
 
+/* For p < 1 the incidence has no slope at I = 0, so stability is lost from sight and not at a point. */
+TEST(an_interval_that_ends_where_nothing_is_known_says_so)
+{
+    test_write("power.eco", "S' = 1 - 2*S*I^p - 0.1*S\nI' = 2*S*I^p - I\np = 1");
+    const test_result run = test_run("ecolag bifurcations power.eco --vary p=0.2:3");
+    check_contains(run.out, "(3) at least.");
+    check_contains(run.out, "to 2.80447.");
+}
+
 TEST(conserved_totals_are_held_at_their_start_values)
 {
     /* R0 = b N/g, and the start makes N a parameter. */
@@ -272,6 +281,7 @@ int main(void)
         cmocka_unit_test(saturated_treatment_turns_the_invasion_backward),
         cmocka_unit_test(an_epidemic_in_people_has_states_of_very_different_sizes),
         cmocka_unit_test(a_continuum_is_said_to_be_left_out),
+        cmocka_unit_test(an_interval_that_ends_where_nothing_is_known_says_so),
         cmocka_unit_test(conserved_totals_are_held_at_their_start_values),
         cmocka_unit_test(at_any_value_the_branches_are_the_equilibria_with_their_counts),
     };

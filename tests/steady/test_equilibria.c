@@ -185,6 +185,24 @@ TEST(continua_are_reported_at_the_conserved_total)
     eco_model_free(model);
 }
 
+TEST(the_least_effort_still_gives_the_attractor)
+{
+    eco_text text = {.pool = eco_pool_create()};
+    for (int i = 0; i < 60; i++)
+        eco_text_format(&text, "x%d' = x%d*(2 - x%d)\nx%d(0) = 0.5\n", i, i, i, i);
+    eco_model *model = test_model(eco_text_string(&text));
+    eco_equilibria *found;
+    eco_error error;
+    check_ok(eco_equilibria_find(&found, model, &(eco_equilibria_options){.effort = 1e-4}, NULL, &error),
+             error);
+    check(!found->complete && found->count > 0);
+    for (int i = 0; i < 60; i++)
+        check_close(found->equilibria[found->count - 1].state[i], 2, 1e-12);
+    eco_equilibria_free(found);
+    eco_model_free(model);
+    eco_pool_free(text.pool);
+}
+
 TEST(thirty_states_give_the_attractor_within_the_budget)
 {
     eco_text text = {.pool = eco_pool_create()};
@@ -280,6 +298,7 @@ int main(void)
                                        cmocka_unit_test(a_jump_across_zero_is_no_equilibrium),
                                        cmocka_unit_test(a_corner_has_no_linear_stability),
                                        cmocka_unit_test(continua_are_reported_at_the_conserved_total),
+                                       cmocka_unit_test(the_least_effort_still_gives_the_attractor),
                                        cmocka_unit_test(thirty_states_give_the_attractor_within_the_budget),
                                        cmocka_unit_test(a_finder_follows_its_parameter_through_zero),
                                        cmocka_unit_test(faces_know_their_names_and_invariance),
