@@ -195,6 +195,9 @@ bool eco_passage_locate(eco_track *track, eco_root_finder *finder, eco_arc arc, 
     /* At a Hopf point the branch is regular, and has an exact tangent. */
     if (cimag(root->value) != 0 && eco_track_between(track, &arc, theta, scratch[0]))
         eco_station_copy(track->n, result, scratch[0]);
+    /* Across so short an arc the cubic's slope may be rounding, but the tangents at its ends show a fold. */
+    if (cimag(root->value) == 0 && arc.turns)
+        result.tangent[track->n] = 0;
     root->value = root_between(&arc, ends, theta);
     return eco_all_finite(track->n + 1, result.u) && eco_all_finite(track->n + 1, result.tangent);
 }

@@ -166,6 +166,15 @@ TEST(an_interval_that_ends_where_nothing_is_known_says_so)
     check_contains(run.out, "to 2.80447.");
 }
 
+TEST(a_fold_beside_a_bogdanov_takens_point_is_a_fold)
+{
+    const explored e = explore(
+        "x' = x - x*y/(1 + a*x) - 0.01*x^2\ny' = -y + x*y/(1 + a*x) - 0.17669530024375027*y^2\na = 0.3", "a",
+        0.061404236, 0.485, 3, 4);
+    check(e.found->points[2].kind == ECO_BIFURCATION_HOPF && e.found->points[3].kind == ECO_BIFURCATION_FOLD);
+    release(e);
+}
+
 TEST(conserved_totals_are_held_at_their_start_values)
 {
     /* R0 = b N/g, and the start makes N a parameter. */
@@ -282,6 +291,7 @@ int main(void)
         cmocka_unit_test(an_epidemic_in_people_has_states_of_very_different_sizes),
         cmocka_unit_test(a_continuum_is_said_to_be_left_out),
         cmocka_unit_test(an_interval_that_ends_where_nothing_is_known_says_so),
+        cmocka_unit_test(a_fold_beside_a_bogdanov_takens_point_is_a_fold),
         cmocka_unit_test(conserved_totals_are_held_at_their_start_values),
         cmocka_unit_test(at_any_value_the_branches_are_the_equilibria_with_their_counts),
     };
