@@ -8,6 +8,9 @@ enum { BISECTIONS = 64 };
  * cause: it arrives at zero or at infinity. */
 static const double SINGULAR_STEPS = 1e5;
 
+/* What is left, as a share of its greatest size, when a population has followed its inflow down to 0. */
+static const double TRACE = 1e-18;
+
 /* Beyond this a product of two states overflows. */
 static const double ENORMOUS = 1e150;
 
@@ -149,6 +152,20 @@ bool eco_bounds_extinguish(eco_solver *solver)
                 eco_stiffness_enter(solver);
         }
     }
+    return any;
+}
+
+bool eco_bounds_drop_traces(eco_solver *solver)
+{
+    const eco_model *model = solver->system->model;
+    bool any = false;
+    for (int i = 0; i < model->state_count; i++)
+        if (model->states[i].lo == 0 && is_singular(solver, i) &&
+            fabs(solver->y[i]) < TRACE * solver->greatest[i]) {
+            solver->y[i] = 0;
+            solver->stale = any = true;
+            solver->smooth = false;
+        }
     return any;
 }
 

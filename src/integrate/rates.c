@@ -58,7 +58,7 @@ void eco_frozen_rates(eco_solver *solver, double *f)
         solver->native_rates(solver->inputs, solver->inputs + system->time_input, f);
     else
         eco_run_tape(solver, &system->rates, solver->inputs, f);
-    if (solver->wide && !eco_all_finite(solver->n, f))
+    if (system->divisors.output_count > 0 && !eco_all_finite(solver->n, f))
         eco_wide_limit(&system->rates, solver->inputs, system->timed.first_mode, solver->wide_registers, f);
 }
 
@@ -93,11 +93,17 @@ void eco_rates_as_written(eco_solver *solver, double *f)
     memcpy(driven->modes, frozen, size);
 }
 
-/* A state at 0 stays there while it would only underflow again. */
+/* A state at 0 stays there while it would only underflow again, or a lag is negative by the error of its
+ * piece. */
 static void hold_at_zero(eco_solver *solver, double *f)
 {
     double *states = solver->inputs + solver->system->first_state;
     for (int i = 0; i < solver->system->model->state_count; i++) {
+        if (states[i] == 0 && f[i] < 0 && f[i] > -TRICKLE && solver->system->lag_count > 0 &&
+            solver->sliding.count == 0) {
+            eco_rates_as_written(solver, solver->lifted);
+            f[i] = solver->lifted[i];
+        }
         if (states[i] != 0 || !(f[i] > 0 && f[i] < TRICKLE))
             continue;
         states[i] = ECO_UNDERFLOW;

@@ -22,6 +22,17 @@ static double passed_on(eco_instruction step, const double *values, const double
     }
 }
 
+/* A lag is read at a rounded time. That shows only where it is about to vanish. */
+static double timing_error(const eco_solver *solver, int l)
+{
+    const eco_lag lag = solver->system->lags[l];
+    const eco_piece *piece = eco_past_piece(&solver->past, solver->cursors[lag.delay]);
+    const double s = eco_piece_fraction(piece, solver->t - solver->lengths[lag.delay]);
+    const double error = fabs(solver->t * eco_quartic_slope(piece->c[lag.state], s) * piece->inverse_length);
+    const double tolerance = solver->run.rtol * fabs(solver->inputs[solver->system->first_lag + l]);
+    return DBL_EPSILON * error > tolerance / 10 ? error : 0;
+}
+
 void eco_rounding_update(eco_solver *solver, double h)
 {
     const eco_system *system = solver->system;
@@ -30,7 +41,8 @@ void eco_rounding_update(eco_solver *solver, double h)
     eco_load_inputs(solver, solver->t, ECO_AFTER, solver->y);
     eco_run_tape(solver, tape, values, NULL);
     for (int i = system->time_input; i < system->first_lag + system->lag_count; i++)
-        errors[i] = fabs(values[i]);
+        errors[i] =
+            fabs(values[i]) + (i < system->first_lag ? 0 : timing_error(solver, i - system->first_lag));
     for (int i = tape->setup_count; i < tape->instruction_count; i++) {
         const double result = values[tape->first_result + i];
         const double error = passed_on(tape->instructions[i], values, errors, result);

@@ -169,15 +169,18 @@ static bool leap(eco_solver *solver, double end)
  * run ends. */
 static eco_status recover(eco_solver *solver, double first, double end, eco_error *error)
 {
-    if (eco_bounds_extinguish(solver)) {
-        solver->h = 1e6 * eco_least_step(solver);
-        return refresh(solver, error);
+    if (!eco_bounds_extinguish(solver)) {
+        if (eco_stiffness_enter(solver)) {
+            solver->h = fmax(first, 100 * eco_least_step(solver));
+            return ECO_OK;
+        }
+        if (solver->stiffness.implicit && leap(solver, end))
+            return ECO_OK;
+        if (!eco_bounds_drop_traces(solver))
+            return eco_bounds_diagnose(solver, error);
     }
-    if (eco_stiffness_enter(solver)) {
-        solver->h = fmax(first, 100 * eco_least_step(solver));
-        return ECO_OK;
-    }
-    return solver->stiffness.implicit && leap(solver, end) ? ECO_OK : eco_bounds_diagnose(solver, error);
+    solver->h = 1e6 * eco_least_step(solver);
+    return refresh(solver, error);
 }
 
 static eco_status take_step(eco_solver *solver, double end, eco_error *error)

@@ -88,7 +88,7 @@ struct eco_solver {
     int chatter;
     eco_sliding sliding;
     eco_throws *throws;
-    double *greatest; /* each state's size so far, in a model with switches */
+    double *greatest; /* each state's size so far, outside cruises */
 
     eco_stiffness stiffness;
     struct eco_implicit *implicit;
@@ -195,9 +195,10 @@ void eco_tangents_cross(eco_solver *solver);
 bool eco_bounds_admit(eco_solver *solver, double t1, bool forced);
 void eco_bounds_record(eco_solver *solver);
 
-/* Where the steps have shrunk to nothing: the first lets states arrive at 0, the second says what is wrong.
- */
+/* Where the steps have shrunk to nothing: the first lets states arrive at 0; the second, as a last resort,
+ * zeroes mere traces that change too fast; the third says what is wrong. */
 bool eco_bounds_extinguish(eco_solver *solver);
+bool eco_bounds_drop_traces(eco_solver *solver);
 eco_status eco_bounds_diagnose(eco_solver *solver, eco_error *error);
 
 /* The state that changes fastest for its size. */

@@ -3,7 +3,8 @@
 #include <float.h>
 #include <math.h>
 
-/* Two approaches, at different depths and from different directions, must agree so closely. */
+/* Two approaches, at different depths and from different directions, must agree so closely; or the deeper
+ * must be so much nearer to 0. */
 static const double SAME_LIMIT = 1e-12;
 
 static long double apply(eco_instruction step, const long double *values)
@@ -62,7 +63,11 @@ void eco_wide_limit(const eco_tape *tape, const double *registers, int end, long
     execute(tape, registers, end, ldexpl(1, LDBL_MIN_EXP / 5), 0.4142135623730951, deeper);
     for (int i = 0; i < tape->output_count; i++) {
         const double first = (double)scratch[tape->outputs[i]], second = (double)deeper[tape->outputs[i]];
-        if (!isfinite(outputs[i]) && fabs(first - second) <= SAME_LIMIT * fabs(first))
+        if (isfinite(outputs[i]) || !isfinite(first))
+            continue;
+        if (fabs(first - second) <= SAME_LIMIT * fabs(first))
             outputs[i] = second;
+        else if (fabs(second) <= SAME_LIMIT * fabs(first))
+            outputs[i] = 0;
     }
 }

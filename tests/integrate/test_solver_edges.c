@@ -202,23 +202,32 @@ TEST(stiffness_that_comes_and_goes_is_met_each_time)
     check(run.tally.steps < 200000);
 }
 
+TEST(a_root_ends_a_population_beside_a_logarithm_or_an_echo)
+{
+    check(final("x' = x*log(2/x) - 3*x^0.3\nx(0) = 1", 10) == 0);
+    check(solve("y' = 2*y(t - 0.733)*heav(t - 1.4) - 1.2*sqrt(y)\ny(0) = 0.226", 100, (eco_run){0}).last ==
+          0);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(short_pulses_are_not_missed),
-                                       cmocka_unit_test(bells_of_any_width_and_place_are_felt),
-                                       cmocka_unit_test(switches_keep_full_accuracy),
-                                       cmocka_unit_test(solutions_slide_along_a_switch_and_leave_it),
-                                       cmocka_unit_test(dry_friction_stops_an_oscillator),
-                                       cmocka_unit_test(tiny_populations_keep_their_digits),
-                                       cmocka_unit_test(a_chain_that_starts_empty_fills_accurately),
-                                       cmocka_unit_test(a_population_that_reaches_zero_stays_or_is_refilled),
-                                       cmocka_unit_test(a_root_balances_a_dwindling_inflow),
-                                       cmocka_unit_test(changes_too_fast_for_t_do_not_end_a_run),
-                                       cmocka_unit_test(cancellation_does_not_stall_a_run),
-                                       cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
-                                       cmocka_unit_test(failures_say_what_and_when),
-                                       cmocka_unit_test(quotients_survive_the_underflow_of_their_terms),
-                                       cmocka_unit_test(a_spiral_into_switches_ends_in_their_mean_motion),
-                                       cmocka_unit_test(stiffness_that_comes_and_goes_is_met_each_time)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(short_pulses_are_not_missed),
+        cmocka_unit_test(bells_of_any_width_and_place_are_felt),
+        cmocka_unit_test(switches_keep_full_accuracy),
+        cmocka_unit_test(solutions_slide_along_a_switch_and_leave_it),
+        cmocka_unit_test(dry_friction_stops_an_oscillator),
+        cmocka_unit_test(tiny_populations_keep_their_digits),
+        cmocka_unit_test(a_chain_that_starts_empty_fills_accurately),
+        cmocka_unit_test(a_population_that_reaches_zero_stays_or_is_refilled),
+        cmocka_unit_test(a_root_balances_a_dwindling_inflow),
+        cmocka_unit_test(changes_too_fast_for_t_do_not_end_a_run),
+        cmocka_unit_test(cancellation_does_not_stall_a_run),
+        cmocka_unit_test(real_crossings_are_timed_and_not_clipped),
+        cmocka_unit_test(failures_say_what_and_when),
+        cmocka_unit_test(quotients_survive_the_underflow_of_their_terms),
+        cmocka_unit_test(a_spiral_into_switches_ends_in_their_mean_motion),
+        cmocka_unit_test(stiffness_that_comes_and_goes_is_met_each_time),
+        cmocka_unit_test(a_root_ends_a_population_beside_a_logarithm_or_an_echo)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
