@@ -202,6 +202,15 @@ TEST(a_vanishing_frequency_is_not_always_bogdanov_takens)
     end_chart(c);
 }
 
+TEST(a_band_of_coexistence_thinner_than_a_line_is_still_a_region)
+{
+    const chart c = chart_of("x' = x*(1 - x - (a - b)*y)\ny' = y*(1 - y - (1.9994 - a + b)*x)\na = 0, b = 0\n",
+                             box("a", 1, 2, "b", 0, 1), 2, 0);
+    check(c.found->region_count == 3 && strcmp(c.found->regions[2].stable[0], "coexistence") == 0);
+    check_near(c.found->regions[2].share, 6e-4, 1e-5);
+    end_chart(c);
+}
+
 TEST(an_island_of_equilibria_has_one_closed_fold)
 {
     const chart c = chart_of("x' = 0.04 - (a - 0.3)^2 - b^2 - (x - 2)^2\na = 5, b = 5\n",
@@ -305,6 +314,7 @@ int main(void)
         cmocka_unit_test(two_delayed_populations_oscillate_at_once_at_double_hopf),
         cmocka_unit_test(two_delays_give_curves_on_which_the_characteristic_equation_holds),
         cmocka_unit_test(a_vanishing_frequency_is_not_always_bogdanov_takens),
+        cmocka_unit_test(a_band_of_coexistence_thinner_than_a_line_is_still_a_region),
         cmocka_unit_test(an_island_of_equilibria_has_one_closed_fold),
         cmocka_unit_test(a_probe_finds_a_loop_that_no_line_meets),
         cmocka_unit_test(an_equilibrium_that_leaves_the_ranges_makes_a_border_without_a_curve),

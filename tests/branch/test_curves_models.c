@@ -56,6 +56,16 @@ TEST(the_points_of_bazykins_model_do_not_depend_on_the_box_or_its_axes)
     end_chart(swapped);
 }
 
+TEST(a_curve_into_a_degenerate_edge_is_traced_once)
+{
+    const chart c = chart_model(test_example("allee", NULL), box("r", 0, 1, "p", 0.007, 21));
+    int count = 0;
+    for (int i = 0; i < c.found->curve_count; i++)
+        count += strcmp(c.found->curves[i].name, "x only") == 0 && !c.found->curves[i].leaves_range;
+    assert_int_equal(count, 1);
+    end_chart(c);
+}
+
 static void assign(eco_model *model, const char *name, double value)
 {
     char text[100];
@@ -196,6 +206,7 @@ int main(void)
         cmocka_unit_test(the_fear_model_agrees_with_dde_biftool),
         cmocka_unit_test(a_box_seven_digits_narrow_still_has_its_curve),
         cmocka_unit_test(the_points_of_bazykins_model_do_not_depend_on_the_box_or_its_axes),
+        cmocka_unit_test(a_curve_into_a_degenerate_edge_is_traced_once),
         cmocka_unit_test(random_boxes_agree_with_lines_and_points_within_them),
         cmocka_unit_test(a_spent_budget_leaves_regions_undecided_and_never_wrong),
     };

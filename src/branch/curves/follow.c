@@ -84,11 +84,22 @@ static bool at_takens(const eco_walk *walk)
     return walk->path->end == ECO_PATH_BOUND && walk->path->bound == walk->locus->n + 2;
 }
 
-/* At a Bogdanov-Takens point ω goes as the root of the distance, so the tangent is its axis. */
+/* Near a Bogdanov-Takens point the other unknowns change as ω², so the last step's chord has half the slope of
+ * its first tangent. Where they change as ω, the point is more degenerate. */
+static bool ends_as_parabola(const eco_path *path, int last)
+{
+    const double fall = path->from.x[last], slope = fall / path->from.tangent[last];
+    double chord = 0, tangent = 0;
+    for (int i = 0; i < last; i++) {
+        chord += path->weights[i] * pow(path->to.x[i] - path->from.x[i], 2);
+        tangent += path->weights[i] * pow(slope * path->from.tangent[i], 2);
+    }
+    return tangent > 2 * chord || chord < 1e-6 * path->weights[last] * fall * fall + 1e-20;
+}
+
 static eco_status record_takens(eco_walk *walk, eco_curve_end *end)
 {
-    const int last = walk->locus->n + 2;
-    const bool chained = walk->path->weights[last] * pow(walk->path->to.tangent[last], 2) > 1 - 1e-4;
+    const bool chained = ends_as_parabola(walk->path, walk->locus->n + 2);
     *end = chained ? ECO_CURVE_BOGDANOV_TAKENS : ECO_CURVE_DOUBLE_ZERO;
     const eco_curve_point point = {.kind = chained ? ECO_POINT_BOGDANOV_TAKENS : ECO_POINT_DOUBLE_ZERO,
                                    .omegas = {NAN, NAN},

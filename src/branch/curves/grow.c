@@ -59,10 +59,13 @@ static bool same_frequency(double a, double b)
     return !(fabs(a - b) > 10 * SAME_POINT * a);
 }
 
-static bool on_zero_edge(const eco_charting *c, int k, const double *x)
+static bool on_zero_edge(const eco_charting *c, const double *x)
 {
+    for (int k = 0; k < 2; k++) {
     const double lo = c->result->lo[k], hi = c->result->hi[k];
-    return (lo == 0 || hi == 0) && fabs(x[c->locus.n + k]) < ECO_ZERO_EDGE * (hi - lo);
+if ((lo == 0 || hi == 0) && fabs(x[c->locus.n + k]) < ECO_ZERO_EDGE * (hi - lo)) return true;
+}
+return false;
 }
 
 /* Where a state is on its way to infinity, only rounding is left of the test functions. */
@@ -71,7 +74,7 @@ static bool is_artefact(const eco_charting *c, const double *x)
     for (int i = 0; i < c->locus.n; i++)
         if (fabs(x[i]) > ECO_OVERGROWN * c->largest[i])
             return true;
-    return on_zero_edge(c, 0, x) || on_zero_edge(c, 1, x);
+    return on_zero_edge(c, x);
 }
 
 eco_status eco_charting_add_point(eco_charting *c, eco_curve_point point, const double *x)
@@ -192,15 +195,6 @@ static double extent(const eco_charting *c, const eco_trace *trace)
     return most;
 }
 
-static bool runs_along_zero_edge(const eco_charting *c, const eco_trace *trace)
-{
-    bool along[2] = {true, true};
-    for (int j = 0; j < trace->count; j++)
-        for (int k = 0; k < 2; k++)
-            along[k] = along[k] && on_zero_edge(c, k, trace->nodes[j].x);
-    return along[0] || along[1];
-}
-
 static eco_status trace_from(eco_charting *c)
 {
     static const eco_bifurcation_kind kinds[] = {ECO_BIFURCATION_HOPF, ECO_BIFURCATION_FOLD,
@@ -219,7 +213,7 @@ static eco_status trace_from(eco_charting *c)
     const int points = result->point_count, samples = result->sample_count, seeds = c->seed_count;
     ECO_TRY(eco_charting_follow(c, &trace));
     /* A line of equilibria that exists at one point only has no extent. */
-    if (extent(c, &trace) < SAME_POINT || runs_along_zero_edge(c, &trace)) {
+    if (extent(c, &trace) < SAME_POINT) {
         result->point_count = points;
         result->sample_count = samples;
         c->seed_count = seeds;
@@ -250,6 +244,8 @@ static eco_status grow(eco_charting *c, eco_curve_seed seed, double *scratch)
     const eco_station at = {scratch + 2 * locus->size, scratch + 3 * locus->size};
     const int before = c->trace_count;
     if (start(locus, &seed, scratch)) {
+        if (on_zero_edge(c, path->to.x))
+            return ECO_OK;
         if (fell_to_face(c, seed.x)) {
             seed.held = -1;
             seed.x[locus->n + 2] *= locus->type == ECO_LOCUS_HOPF;

@@ -91,6 +91,8 @@ static double typical_size(eco_charting *c, const scan *scans, int count, int st
             const bool bounded =
                 branch->ends[0] != ECO_BRANCH_UNBOUNDED && branch->ends[1] != ECO_BRANCH_UNBOUNDED;
             double size = bounded ? fabs(branch->points[branch->point_count / 2].state[state]) : INFINITY;
+            if (bounded && c->result->model->states[state].lo < 0) /* a symmetric branch is zero midway */
+                size = fmax(size, fabs(branch->points[branch->point_count / 4].state[state]));
             for (int j = 0; !bounded && j < branch->point_count; j++)
                 size = fmin(size, fabs(branch->points[j].state[state]));
             if (size > 0 && !ECO_PUSH(c->scratch, sizes, known, size))

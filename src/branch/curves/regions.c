@@ -83,9 +83,9 @@ static eco_status prefer_roomy(shading *s, int region, eco_vertex point)
     return ECO_OK;
 }
 
-static eco_status ask(shading *s, eco_vertex point, poll *p)
+static eco_status ask(shading *s, eco_vertex point, double clearance, poll *p)
 {
-    if (p->mixed || eco_cells_clearance(&s->cells, point, CLEARANCE) < CLEARANCE)
+    if (p->mixed || eco_cells_clearance(&s->cells, point, clearance) < clearance)
         return ECO_OK;
     if (s->census.work > (p->region < 0 ? 1 : 0.5) * s->census.budget) {
         p->cut_short = true;
@@ -115,10 +115,14 @@ static eco_status take_poll(shading *s, const tile *t, bool whole, poll *p)
             const int rows = whole ? (int)ceil(density * depth_at(s, t, along)) : 2;
             for (int j = 0; j < rows; j++)
                 if (((i == 0 || i == columns - 1) && (j == 0 || j == rows - 1)) == corners)
-                    ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j), p));
+                    ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j), CLEARANCE, p));
         }
     for (int i = 0; i < 8 && p->region < 0; i++)
-        ECO_TRY(ask(s, point_of(s, t, (i + 0.5) / 8, 0.5), p));
+        ECO_TRY(ask(s, point_of(s, t, (i + 0.5) / 8, 0.5), CLEARANCE, p));
+    /* A long, thin band may be a region of its own. One probe cannot disagree, even if it strays. */
+    const bool band = whole && fmax(t->right - t->left, depth_at(s, t, 0.5)) > 10 * CLEARANCE;
+    for (int i = 0; i < 8 && band && p->region < 0 && s->census.work < s->census.budget / 4; i++)
+        ECO_TRY(ask(s, point_of(s, t, (i + 0.5) / 8, 0.5), CLEARANCE / 20, p));
     return ECO_OK;
 }
 
