@@ -98,6 +98,8 @@ typedef struct {
 typedef struct {
     eco_pool *pool;
     const eco_model *model;
+    const char *totals;    /* NULL, or the conserved sums that are held, as in eco_bifurcations */
+    const eco_model *held; /* the model that holds them; else `model` */
     int parameters[2];
     double lo[2], hi[2];
     bool logarithmic[2]; /* the range spans decades, so it is searched and drawn by ratio */

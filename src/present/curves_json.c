@@ -113,11 +113,11 @@ eco_status eco_curves_write_json(const eco_curves *result, FILE *stream, eco_err
     const char *const names[2] = {eco_model_parameter_name(result->model, result->parameters[0]),
                                   eco_model_parameter_name(result->model, result->parameters[1])};
     return eco_json_write(
-        json_pack("{so s[[ff][ff]] so sb so s[ii] so so so so so}", "parameters", texts_json(names, 2),
+        json_pack("{so s[[ff][ff]] so sb so s[ii] so so so so so ss?}", "parameters", texts_json(names, 2),
                   "ranges", result->lo[0], result->hi[0], result->lo[1], result->hi[1], "states",
                   eco_json_state_names(result->model), "finished", result->finished, "notes",
                   texts_json(result->notes, result->note_count), "lines", result->line_counts[0],
                   result->line_counts[1], "points", points, "junctions", junctions, "samples", samples,
-                  "curves", curves, "regions", regions),
+                  "curves", curves, "regions", regions, "totals", result->totals),
         stream, error);
 }

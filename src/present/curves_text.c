@@ -149,7 +149,12 @@ static const char *end_of(const writer *w, const eco_curve *curve, int end)
     static const char *const reasons[] = {"edge",         "Bogdanov–Takens",   "double zero",
                                           "smaller face", "leaves the ranges", "unbounded",
                                           "closed loop",  "could not go on",   "budget spent"};
-    const double *values = curve->places[end ? curve->place_count - 1 : 0].values;
+    const double *last = curve->places[end ? curve->place_count - 1 : 0].values;
+    double values[2];
+    for (int k = 0; k < 2; k++) { /* it stops just short of an edge where the model is degenerate */
+        const double lo = w->result->lo[k], hi = w->result->hi[k];
+        values[k] = lo <= 0 && hi >= 0 && fabs(last[k]) < 1e-6 * (hi - lo) ? 0 : last[k];
+    }
     return eco_phrase(w->pool, "(%s, %s) %s", value_of(w, 0, values[0], 4), value_of(w, 1, values[1], 4),
                       reasons[curve->ends[end]]);
 }
@@ -219,6 +224,9 @@ eco_status eco_curves_describe(eco_document *doc, const eco_curves *result, eco_
                       {parameters[result->parameters[0]].id.tex, parameters[result->parameters[1]].id.tex}};
     eco_doc_heading(doc, "Stability for $%s$ from $%.6g$ to $%.6g$ and $%s$ from $%.6g$ to $%.6g$",
                     w.names[0], result->lo[0], result->hi[0], w.names[1], result->lo[1], result->hi[1]);
+    if (result->totals)
+        eco_doc_paragraph(doc, "The model conserves %s. Each total is held at its start value.",
+                          result->totals);
     state_findings(&w);
     for (int i = 0; i < result->note_count; i++)
         eco_doc_warning(doc, "%s", result->notes[i]);

@@ -204,10 +204,25 @@ TEST(a_vanishing_frequency_is_not_always_bogdanov_takens)
 
 TEST(a_band_of_coexistence_thinner_than_a_line_is_still_a_region)
 {
-    const chart c = chart_of("x' = x*(1 - x - (a - b)*y)\ny' = y*(1 - y - (1.9994 - a + b)*x)\na = 0, b = 0\n",
-                             box("a", 1, 2, "b", 0, 1), 2, 0);
+    const chart c =
+        chart_of("x' = x*(1 - x - (a - b)*y)\ny' = y*(1 - y - (1.9994 - a + b)*x)\na = 0, b = 0\n",
+                 box("a", 1, 2, "b", 0, 1), 2, 0);
     check(c.found->region_count == 3 && strcmp(c.found->regions[2].stable[0], "coexistence") == 0);
     check_near(c.found->regions[2].share, 6e-4, 1e-5);
+    end_chart(c);
+}
+
+TEST(a_closed_population_is_invaded_above_its_threshold_size)
+{
+    const chart c =
+        chart_of("S' = w*R - beta*S*I\nI' = beta*S*I - 2*I\nR' = 2*I - w*R\nbeta = 1, w = 0.1, N = 3\n"
+                 "S(0) = N - 0.01, I(0) = 0.01, R(0) = 0\n",
+                 box("beta", 0.1, 2, "N", 1, 10), 1, 0);
+    check_contains(c.found->totals, "S + I + R");
+    const eco_curve *invasion = curve_of(c, ECO_BIFURCATION_TRANSCRITICAL);
+    EACH_PLACE(invasion)
+    check_close(at->values[0] * at->values[1], 2, 1e-9);
+    check_near(share_with(c, 1), 1, 1e-4);
     end_chart(c);
 }
 
@@ -315,6 +330,7 @@ int main(void)
         cmocka_unit_test(two_delays_give_curves_on_which_the_characteristic_equation_holds),
         cmocka_unit_test(a_vanishing_frequency_is_not_always_bogdanov_takens),
         cmocka_unit_test(a_band_of_coexistence_thinner_than_a_line_is_still_a_region),
+        cmocka_unit_test(a_closed_population_is_invaded_above_its_threshold_size),
         cmocka_unit_test(an_island_of_equilibria_has_one_closed_fold),
         cmocka_unit_test(a_probe_finds_a_loop_that_no_line_meets),
         cmocka_unit_test(an_equilibrium_that_leaves_the_ranges_makes_a_border_without_a_curve),

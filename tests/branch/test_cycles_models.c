@@ -157,6 +157,26 @@ TEST(a_canard_explosion_is_neither_a_fold_nor_a_homoclinic_orbit)
     end_study(run);
 }
 
+#define PLANKTON                                                                                             \
+    "P' = N*P/(1 + N) - 0.1*P - P*Z/(1 + P)\nZ' = P*Z/(1 + P) - 0.2*Z\nT = 3\nP(0) = 0.1, Z(0) = 0.1\n"
+
+TEST(holding_a_conserved_total_equals_eliminating_a_state)
+{
+    const double at = 2;
+    const eco_cycles_options options = from_hopf(over("T", 1.4, 2.5, &at));
+    const study held =
+        run_study(test_model(PLANKTON "N' = 0.1*P + 0.2*Z - N*P/(1 + N)\nN(0) = T - 0.2\n"), options);
+    const study reduced = run_study(test_model(PLANKTON "N = T - P - Z\n"), options);
+    check(held.cycles->finished && held.cycles->orbit_count == 1 && reduced.cycles->orbit_count == 1);
+    const eco_orbit *a = held.cycles->orbits, *b = reduced.cycles->orbits;
+    check(a->stability == ECO_STABLE);
+    check_close(a->period, b->period, 1e-6);
+    check_close(a->min[0], b->min[0], 1e-5);
+    check_close(creal(multiplier(a, 0)), creal(multiplier(b, 0)), 1e-4);
+    end_study(held);
+    end_study(reduced);
+}
+
 TEST(lotka_volterra_cycles_are_a_family_whichever_parameter_varies)
 {
     const char *text = "x' = x*(a - y) + p*x*(1 - x)\ny' = y*(x - 1)\na = 1, p = 0\nx(0) = 2, y(0) = 1\n";
@@ -219,6 +239,7 @@ int main(void)
         cmocka_unit_test(the_allee_model_has_a_torus_point_and_a_doubling),
         cmocka_unit_test(lorenz_cycles_end_at_the_homoclinic_orbit),
         cmocka_unit_test(a_canard_explosion_is_neither_a_fold_nor_a_homoclinic_orbit),
+        cmocka_unit_test(holding_a_conserved_total_equals_eliminating_a_state),
         cmocka_unit_test(lotka_volterra_cycles_are_a_family_whichever_parameter_varies),
         cmocka_unit_test(whatever_the_budget_no_branch_comes_twice),
         cmocka_unit_test(a_stop_is_honoured_and_foreign_bifurcations_are_refused),

@@ -15,7 +15,7 @@ eco_status eco_census_init(eco_census *census, eco_charting *c)
                            .x = ECO_NEW(c->scratch, double, c->locus.size),
                            .uncertainty = ECO_NEW(c->scratch, double, c->locus.n)};
     ECO_TRY(eco_pool_check(c->scratch, c->error));
-    return eco_finder_create(&census->finder, c->scratch, c->result->model, c->result->parameters, 2,
+    return eco_finder_create(&census->finder, c->scratch, c->result->held, c->result->parameters, 2,
                              c->error);
 }
 

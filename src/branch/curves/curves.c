@@ -1,6 +1,7 @@
 #include "branch/curves/charting.h"
 
 #include "base/text.h"
+#include "steady/conservation.h"
 
 #include <math.h>
 #include <string.h>
@@ -104,6 +105,17 @@ static eco_status check_delays(eco_charting *c)
     return ECO_OK;
 }
 
+/* Only totals that are conserved whichever parameter moves. */
+static void hold_totals(eco_curves *result)
+{
+    const char *totals[2];
+    const eco_model *held[2];
+    for (int k = 0; k < 2; k++)
+        held[k] = eco_hold_totals(result->pool, result->model, result->parameters[k], &totals[k]);
+    result->totals = held[0] && held[1] && strcmp(totals[0], totals[1]) == 0 ? totals[0] : NULL;
+    result->held = result->totals ? held[0] : result->model;
+}
+
 static eco_status chart(eco_charting *c)
 {
     eco_curves *result = c->result;
@@ -117,6 +129,7 @@ static eco_status chart(eco_charting *c)
     ECO_TRY(read_lines(c));
     ECO_TRY(eco_model_require_autonomous(result->model, "the search for curves", c->error));
     ECO_TRY(eco_model_require_smooth(result->model, "the search for curves", c->error));
+    hold_totals(result);
     ECO_TRY(eco_locus_init(&c->locus, c->scratch, result, c->error));
     ECO_TRY(check_delays(c));
     c->budget = WORK_BUDGET * options->effort;

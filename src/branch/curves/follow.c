@@ -84,8 +84,8 @@ static bool at_takens(const eco_walk *walk)
     return walk->path->end == ECO_PATH_BOUND && walk->path->bound == walk->locus->n + 2;
 }
 
-/* Near a Bogdanov-Takens point the other unknowns change as ω², so the last step's chord has half the slope of
- * its first tangent. Where they change as ω, the point is more degenerate. */
+/* Near a Bogdanov-Takens point the other unknowns change as ω², so the last step's chord has half the slope
+ * of its first tangent. Where they change as ω, the point is more degenerate. */
 static bool ends_as_parabola(const eco_path *path, int last)
 {
     const double fall = path->from.x[last], slope = fall / path->from.tangent[last];
@@ -255,6 +255,11 @@ static eco_status walk_on(eco_walk *walk, eco_curve_end *end)
         }
         if (at_takens(walk) && path->taken > TAKENS_STEP) {
             eco_path_retreat(path, 0.9);
+            continue;
+        }
+        /* On an edge where the model is degenerate, the tangent is arbitrary and spoils the step. */
+        if (path->end == ECO_PATH_BOUND && !at_takens(walk) && !eco_path_at(path, 0.7)) {
+            eco_path_retreat(path, 0.7);
             continue;
         }
         if (joins_loose_end(walk))

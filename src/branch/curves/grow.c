@@ -62,10 +62,11 @@ static bool same_frequency(double a, double b)
 static bool on_zero_edge(const eco_charting *c, const double *x)
 {
     for (int k = 0; k < 2; k++) {
-    const double lo = c->result->lo[k], hi = c->result->hi[k];
-if ((lo == 0 || hi == 0) && fabs(x[c->locus.n + k]) < ECO_ZERO_EDGE * (hi - lo)) return true;
-}
-return false;
+        const double lo = c->result->lo[k], hi = c->result->hi[k];
+        if ((lo == 0 || hi == 0) && fabs(x[c->locus.n + k]) < ECO_ZERO_EDGE * (hi - lo))
+            return true;
+    }
+    return false;
 }
 
 /* Where a state is on its way to infinity, only rounding is left of the test functions. */

@@ -18,7 +18,7 @@ static const double NO_PUSH = 1e-7;
 
 static eco_status build_curvature(eco_locus *locus, eco_pool *pool, eco_error *error)
 {
-    const eco_model *model = locus->box->model;
+    const eco_model *model = locus->box->held;
     const int n = locus->n, *varied = locus->box->parameters;
     eco_graph *graph = eco_graph_copy(pool, model->graph);
     eco_node *rates = ECO_NEW(pool, eco_node, 6 * n);
@@ -38,7 +38,7 @@ static eco_status build_curvature(eco_locus *locus, eco_pool *pool, eco_error *e
 eco_status eco_locus_init(eco_locus *locus, eco_pool *pool, const eco_curves *box, eco_error *error)
 {
     eco_linearisation *linear;
-    ECO_TRY(eco_linearisation_create(&linear, pool, box->model, box->parameters, 2, 3, error));
+    ECO_TRY(eco_linearisation_create(&linear, pool, box->held, box->parameters, 2, 3, error));
     const int n = linear->n, count = linear->matrix.count;
     const eco_path_problem problem = {.size = n + 3, .user = locus, .evaluate = eco_locus_evaluate};
     eco_path_settings settings = eco_path_defaults();

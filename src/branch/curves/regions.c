@@ -115,7 +115,8 @@ static eco_status take_poll(shading *s, const tile *t, bool whole, poll *p)
             const int rows = whole ? (int)ceil(density * depth_at(s, t, along)) : 2;
             for (int j = 0; j < rows; j++)
                 if (((i == 0 || i == columns - 1) && (j == 0 || j == rows - 1)) == corners)
-                    ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j), CLEARANCE, p));
+                    ECO_TRY(ask(s, point_of(s, t, along, whole ? (j + 0.5113) / rows : 0.02 + 0.96 * j),
+                                CLEARANCE, p));
         }
     for (int i = 0; i < 8 && p->region < 0; i++)
         ECO_TRY(ask(s, point_of(s, t, (i + 0.5) / 8, 0.5), CLEARANCE, p));

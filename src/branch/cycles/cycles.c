@@ -122,7 +122,7 @@ static int choose_trials(const eco_cycles *result, double *trials)
 static eco_status search(eco_cycles *result, const eco_cycles_options *options, const eco_context *context,
                          eco_error *error)
 {
-    const eco_model *model = result->model;
+    const eco_model *model = result->bifurcations->held;
     eco_pool *pool = result->pool;
     eco_atlas atlas = {
         .result = result,
@@ -149,6 +149,11 @@ static eco_status search(eco_cycles *result, const eco_cycles_options *options, 
     atlas.budget = fmax(atlas.budget, atlas.work + (1 - HOPF_SHARE) * atlas.budget);
     if (options->simulate)
         ECO_TRY(eco_atlas_simulate(&atlas, trials, trial_count, error));
+    if (result->bifurcations->totals && atlas.trace_count > 0)
+        eco_atlas_note(&atlas,
+                       "The cycles keep %s at its start value. For each such total, one small multiplier "
+                       "stands in for a neutral one.",
+                       result->bifurcations->totals);
     eco_progress(context, "cycles", 1);
     return eco_atlas_summarise(&atlas, error);
 }
