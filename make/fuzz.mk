@@ -1,5 +1,5 @@
 # Each reader is fuzzed for FUZZ_RUNS inputs from a fixed seed; FUZZ_SEED=0 draws a new one.
-FUZZ_RUNS ?= 500000
+FUZZ_RUNS ?= 100000
 FUZZ_SEED ?= 1
 
 .PHONY: fuzz

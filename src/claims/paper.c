@@ -56,8 +56,9 @@ static const char *read_setting(const eco_paper *paper, eco_scan *scan, const ch
     return set ? set->assignments : NULL;
 }
 
-bool eco_paper_read_settings(const eco_paper *paper, eco_scan *scan, const char *closers,
-                             const char **assignments)
+/* Each is tried on a copy of the model, so that a fault gets its place. */
+static bool try_settings(const eco_paper *paper, eco_model *trial, eco_scan *scan, const char *closers,
+                         const char **assignments)
 {
     char item_closers[128];
     snprintf(item_closers, sizeof item_closers, ",|;|%s", closers ? closers : "");
@@ -71,19 +72,27 @@ bool eco_paper_read_settings(const eco_paper *paper, eco_scan *scan, const char 
         eco_text_format(&all, "%s%s", all.length ? ", " : "", setting);
         if (all.length > LONGEST_SETTINGS)
             return ECO_SCAN_FAULT(scan, "the settings pass the limit of %d characters", LONGEST_SETTINGS);
-        eco_model *trial;
         eco_error cause;
-        if (eco_model_copy(&trial, paper->model, &cause) == ECO_OK &&
-            eco_model_assign(trial, all.data, &cause) == ECO_OK)
-            cause.status = ECO_OK;
-        eco_model_free(trial);
-        if (cause.status != ECO_OK) {
+        if (eco_model_assign(trial, setting, &cause) != ECO_OK) {
             eco_source_fault(scan->source, place, "%s", cause.message);
             return false;
         }
     } while (eco_scan_accept(scan, ",|;"));
     *assignments = eco_text_string(&all);
     return true;
+}
+
+bool eco_paper_read_settings(const eco_paper *paper, eco_scan *scan, const char *closers,
+                             const char **assignments)
+{
+    eco_model *trial;
+    eco_error cause;
+    const bool ready = eco_model_copy(&trial, paper->model, &cause) == ECO_OK &&
+                       eco_model_assign(trial, *assignments, &cause) == ECO_OK;
+    const bool read = ready ? try_settings(paper, trial, scan, closers, assignments)
+                            : ECO_SCAN_FAULT(scan, "%s", cause.message);
+    eco_model_free(trial);
+    return read;
 }
 
 static bool read_label(eco_paper *paper, eco_scan *scan, bool is_set)

@@ -82,6 +82,10 @@ static int fold_likeness(int32_t code, int32_t *plain)
 /* Writes the plain characters for `code` and returns their number. */
 static int fold(int32_t code, int32_t *plain, eco_level *level)
 {
+    if (code >= ' ' && code <= '~' && code != '`') {
+        plain[0] = code;
+        return 1;
+    }
     const int known = fold_likeness(code, plain);
     if (known)
         return known;
