@@ -256,7 +256,8 @@ TEST(extinction_is_judged_where_the_equations_are_singular)
 
 TEST(a_trend_beside_the_seasons_needs_an_end_time)
 {
-    eco_model *model = test_model("x' = x*(1 - x + 0.1*sin(t) + 0.1*mod(t, 7) - h*heav(t - 5000))\nh = 2\nx(0) = 1");
+    eco_model *model =
+        test_model("x' = x*(1 - x + 0.1*sin(t) + 0.1*mod(t, 7) - h*heav(t - 5000))\nh = 2\nx(0) = 1");
     const eco_sweep_options options = grid(NULL, 0, 0, 0);
     eco_sweep *sweep;
     eco_error error;
@@ -273,7 +274,8 @@ TEST(tori_near_a_resonance_and_slow_deep_cycles_are_decided)
     eco_sweep_options options = grid("w", 0, 0, 3);
     options.values = frequencies;
     swept s = sweep_of(
-        test_model("x' = y\ny' = (1 - x^2)*y - x + 0.5*sin(w*t)\nw = 1\nx(0) = 1, y(0) = 0\n" SIGNED), options);
+        test_model("x' = y\ny' = (1 - x^2)*y - x + 0.5*sin(w*t)\nw = 1\nx(0) = 1, y(0) = 0\n" SIGNED),
+        options);
     for (int r = 0; r < 3; r++)
         check(kind(s, r) == ECO_ATTRACTOR_QUASIPERIODIC);
     release(s);
@@ -289,8 +291,8 @@ TEST(a_peak_in_the_step_of_its_crossing_does_not_hide_a_cycle)
 {
     eco_sweep_options options = grid(NULL, 0, 0, 0);
     options.starts = 12;
-    const swept s =
-        sweep_of(test_model("N' = 15.5102*N(t - 36.7347)*exp(-N(t - 36.7347)/600) - 0.175*N\nN(0) = 100"), options);
+    const swept s = sweep_of(
+        test_model("N' = 15.5102*N(t - 36.7347)*exp(-N(t - 36.7347)/600) - 0.175*N\nN(0) = 100"), options);
     for (int r = 0; r < options.starts; r++)
         check_close(s.rows[r].outcome.period, 169.133, 1e-4);
     release(s);

@@ -2,7 +2,14 @@
  * each state's swing, so that a cycle which is still growing or shrinking never seems to repeat. */
 #include "survey/sweep/judge.h"
 
-enum { FEWEST_CYCLES = 4, FEW_RETURNS = 8, NEUTRAL_RETURNS = 64, TORUS_RETURNS = 96, TORUS_SAMPLES = 32, TORUS_PLACES = 20 };
+enum {
+    FEWEST_CYCLES = 4,
+    FEW_RETURNS = 8,
+    NEUTRAL_RETURNS = 64,
+    TORUS_RETURNS = 96,
+    TORUS_SAMPLES = 32,
+    TORUS_PLACES = 20
+};
 
 #define CONVERGED 1e-3     /* the distance left to a cycle that the returns approach geometrically */
 #define CONTRACTION 0.3    /* from one third of the returns to the next; a steady drift gives at least 0.5 */
