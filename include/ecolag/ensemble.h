@@ -16,6 +16,7 @@ typedef struct {
     double to;    /* the end time */
     double every; /* the time between rows; 0: a round number that gives 500 to 1250 of them */
     double dt;    /* the step, shortened where it does not divide `every`; 0: one with a bias below 1% */
+    int64_t most_steps; /* a chosen step stops shrinking near so many, whatever its bias; 0: a million */
     eco_ensemble_method method;
     double quantiles[ECO_ENSEMBLE_MAX_QUANTILES]; /* probabilities, rising */
     int quantile_count;

@@ -169,32 +169,30 @@ static eco_node at_zero(builder *b, eco_node node, int state)
     return node;
 }
 
-static eco_status build_volatility(builder *b, eco_error *error)
+/* Finds what the noises do to each population near 0; with `absorb`, silences them at 0. */
+static eco_status study_edges(builder *b, bool absorb, eco_error *error)
 {
     const eco_model *model = b->model;
+    eco_graph *g = b->graph;
     eco_node *sums = ECO_NEW(b->pool, eco_node, b->states);
+    b->scheme->shaken = ECO_NEW(b->pool, bool, b->states);
     ECO_TRY(eco_pool_check(b->pool, error));
     for (int at = 0; at < model->noise_count * b->states; at++) {
-        const int i = at % b->states;
-        if (b->coefficients[at] == ECO_ZERO || model->states[i].lo != 0 || !is_white(model, at / b->states))
+        const int i = at % b->states, input = eco_state_input(model, i);
+        const eco_node coefficient = b->coefficients[at];
+        if (coefficient == ECO_ZERO || model->states[i].lo != 0)
             continue;
-        const eco_node slope = eco_graph_derivative(b->graph, b->coefficients[at], eco_state_input(model, i));
-        sums[i] = eco_add(b->graph, sums[i], eco_powi(b->graph, at_zero(b, slope, i), 2));
+        if (b->moves[coefficient] && is_white(model, at / b->states))
+            sums[i] = eco_add(g, sums[i],
+                              eco_powi(g, at_zero(b, eco_graph_derivative(g, coefficient, input), i), 2));
+        if (b->moves[coefficient] && at_zero(b, coefficient, i) == ECO_ZERO)
+            continue;
+        b->scheme->shaken[i] = true;
+        if (absorb)
+            b->coefficients[at] = eco_select(g, eco_input(g, input), coefficient, ECO_ZERO);
     }
-    return eco_tape_build(&b->scheme->volatility, b->pool, b->graph, sums, b->states, eco_input_count(model),
+    return eco_tape_build(&b->scheme->volatility, b->pool, g, sums, b->states, eco_input_count(model),
                           eco_time_input(model), error);
-}
-
-static void silence_at_zero(builder *b)
-{
-    for (int at = 0; at < b->model->noise_count * b->states; at++) {
-        const int i = at % b->states;
-        eco_node *coefficient = &b->coefficients[at];
-        if (*coefficient != ECO_ZERO && b->model->states[i].lo == 0 &&
-            at_zero(b, *coefficient, i) != ECO_ZERO)
-            *coefficient = eco_select(b->graph, eco_input(b->graph, eco_state_input(b->model, i)),
-                                      *coefficient, ECO_ZERO);
-    }
 }
 
 /* field += g_noise √h z. Of a coefficient such as σx, the fixed factor joins √h in the tape's setup. */
@@ -340,9 +338,7 @@ eco_status eco_sde_scheme_build(eco_sde_scheme *scheme, eco_pool *pool, const ec
     ECO_TRY(classify(&b, error));
     if (milstein && scheme->structure == ECO_NOISE_COMMUTES)
         scheme->strong_order = 1;
-    ECO_TRY(build_volatility(&b, error));
-    if (absorb)
-        silence_at_zero(&b);
+    ECO_TRY(study_edges(&b, absorb, error));
     ECO_TRY(build_step(&b, milstein, roots, error));
     for (int i = 0; i < model->output_count; i++)
         roots[scheme->variable_count + i] = model->outputs[i].value;

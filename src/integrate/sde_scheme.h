@@ -19,6 +19,7 @@ typedef struct {
     /* From the model's inputs: for each population the sum of s² over its white noises, where one acts as s x
      * near 0. A step overshoots 0 unless it is well below the inverse. */
     eco_tape volatility;
+    bool *shaken; /* for each state, whether it is a population whose noise does not vanish at 0 */
     int variable_count, normal_count, coloured_count;
     double *inputs;       /* the model's inputs at the start: parameters, anchors, t = 0, states and lags */
     double *delays;       /* their lengths */

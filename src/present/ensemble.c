@@ -5,16 +5,20 @@
 
 static void describe_failures(eco_document *doc, const eco_ensemble *e)
 {
+    enum { NAMED_STRAYS = 4 };
     const double paths = (double)e->options.paths;
+    int strays = 0;
     for (int i = 0; i < e->model->state_count; i++) {
         const eco_state *state = &e->model->states[i];
         const eco_ensemble_event *event = &e->columns[i].excursion;
-        if (event->paths > 0)
+        if (event->paths > 0 && ++strays <= NAMED_STRAYS)
             eco_doc_warning(doc, "$%s$ %s in %.0f of %.0f paths, first at $t = %.4g$. They go on unclipped.",
                             state->id.tex,
                             state->lo == 0 && isinf(state->hi) ? "becomes negative" : "leaves its range",
                             (double)event->paths, paths, event->earliest);
     }
+    if (strays > NAMED_STRAYS)
+        eco_doc_warning(doc, "In all, %d states leave their ranges.", strays);
     const eco_ensemble_event failures[] = {e->blow_up, e->undefined};
     for (int i = 0; i < ECO_COUNT(failures); i++)
         if (failures[i].paths > 0)

@@ -231,9 +231,17 @@ static eco_status find_ensemble(eco_report *report, eco_part_record *record, eco
         options.to = own && own->early_end > 0
                          ? eco_read_decimal(eco_rounded(own->times[own->early_end], 1).text, NULL)
                          : 100;
-    record->budget = eco_pool_format(record->pool, "%lld paths", (long long)options.paths);
-    return eco_ensemble_find(&report->ensemble, eco_report_started(report), &options, &record->context,
-                             error);
+    const int usual_steps = 50000;
+    const double notable_bias = 0.05;
+    options.most_steps = steps_for(report, usual_steps);
+    record->budget = eco_pool_format(record->pool, "%lld paths, about %lld steps each",
+                                     (long long)options.paths, (long long)options.most_steps);
+    ECO_TRY(
+        eco_ensemble_find(&report->ensemble, eco_report_started(report), &options, &record->context, error));
+    const eco_ensemble_step_check *check = &report->ensemble->step_check;
+    mark_incomplete(record, check->bias > notable_bias || report->ensemble->options.dt > check->longest,
+                    "the budget allows no step that is short enough");
+    return ECO_OK;
 }
 
 static eco_status find(eco_report *report, eco_part part, eco_error *error)

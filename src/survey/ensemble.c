@@ -6,6 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { NAMED_STRAYS = 4 }; /* states that get a warning of their own */
+
 /* A bias in a mean or a spread that is worth a warning. */
 static const double NOTABLE_BIAS = 0.05;
 
@@ -138,15 +140,18 @@ static void warn_of_paths(const eco_ensemble *e, const eco_context *context)
 {
     const long long paths = e->options.paths;
     bool negative = false;
+    int strays = 0;
     for (int i = 0; i < e->model->state_count; i++) {
         const eco_ensemble_event *event = &e->columns[i].excursion;
         const bool population = e->model->states[i].lo == 0 && isinf(e->model->states[i].hi);
         negative = negative || (population && event->paths > 0);
-        if (event->paths > 0)
+        if (event->paths > 0 && ++strays <= NAMED_STRAYS)
             eco_warn(context, "%s %s at t = %g at the earliest, in %lld of %lld paths; they go on unclipped",
                      e->columns[i].name, population ? "becomes negative" : "leaves its range",
                      event->earliest, (long long)event->paths, paths);
     }
+    if (strays > NAMED_STRAYS)
+        eco_warn(context, "in all, %d states leave their ranges", strays);
     if (e->blow_up.paths > 0)
         eco_warn(context,
                  "%lld of %lld paths blow up, the first at t = %g; the statistics are over those that remain",

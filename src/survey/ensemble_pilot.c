@@ -107,14 +107,23 @@ static double state_bias(const pilot *coarse, const pilot *fine, int state, doub
     return difference > 0 ? 2 * difference / fmax(size, SIZE_FLOOR * *largest) : 0;
 }
 
-/* When a path first failed or left a range, in steps; or infinity. */
+/* A population that starts at 0, or is shaken there, may really go negative within any first step. */
+static bool leaves_slowly(const eco_sde_scheme *scheme, int state)
+{
+    return scheme->model->states[state].lo == 0 && !scheme->shaken[state] &&
+           scheme->inputs[eco_state_input(scheme->model, state)] > 0;
+}
+
+/* When a path first failed, or one of the other populations left its range, in steps; or infinity. */
 static double first_mishap(const pilot *p, int lane)
 {
     double first = INFINITY;
     for (int k = 0; k < ECO_SDE_FAILURES + p->sde.shape.states; k++) {
         const int kind = k < ECO_SDE_FAILURES ? k : eco_sde_excursion(k - ECO_SDE_FAILURES);
         const int64_t step = p->block.events[kind * ECO_LANES + lane];
-        first = step == ECO_SDE_NEVER ? first : fmin(first, (double)step);
+        if (step != ECO_SDE_NEVER &&
+            (k < ECO_SDE_FAILURES || leaves_slowly(p->sde.scheme, k - ECO_SDE_FAILURES)))
+            first = fmin(first, (double)step);
     }
     return first;
 }

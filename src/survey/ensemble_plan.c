@@ -123,8 +123,9 @@ static eco_status settle_step(eco_ensemble_plan *plan, eco_pool *pool, const eco
                               eco_error *error)
 {
     const eco_ensemble_options asked = plan->options;
-    const double shortest = round_down(asked.to / MOST_CHOSEN_STEPS);
-    double dt = asked.dt > 0 ? asked.dt : round_down(asked.to / FIRST_STEPS);
+    const double shortest =
+        round_down(asked.to / (asked.most_steps > 0 ? (double)asked.most_steps : MOST_CHOSEN_STEPS));
+    double dt = asked.dt > 0 ? asked.dt : fmax(shortest, round_down(asked.to / FIRST_STEPS));
     for (int refinements = 0;; refinements++) {
         ECO_TRY(settle_grid(plan, pool, asked.every, dt, error));
         eco_sde_accelerate(&plan->sde, (double)asked.paths);

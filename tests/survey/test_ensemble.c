@@ -338,6 +338,18 @@ TEST(an_absorbed_population_stays_at_zero)
     check(e->undefined.paths == 0 && e->columns[0].mean[1] == 0 && e->columns[1].mean[1] == 0);
 }
 
+TEST(a_chosen_step_keeps_to_its_budget)
+{
+    eco_ensemble_options options = settings(32, 100, 0);
+    options.most_steps = 2000;
+    check(run("x' = x*(1 - x) \n noise x = x \n x(0) = 0.5", options)->options.dt == 0.05);
+    check_contains(warnings, "too long");
+
+    /* These go negative at once at any step, which is no reason for a shorter one. */
+    options.most_steps = 0;
+    check(run("x' = 0 \n y' = -1 \n noise x = 1 \n x(0) = 1e-9, y(0) = 0", options)->options.dt == 0.05);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -357,6 +369,7 @@ int main(void)
         cmocka_unit_test(bad_input_is_refused_with_its_cause),
         cmocka_unit_test(a_request_to_stop_gives_no_result),
         cmocka_unit_test(a_chosen_step_does_not_overshoot_zero),
-        cmocka_unit_test(an_absorbed_population_stays_at_zero)};
+        cmocka_unit_test(an_absorbed_population_stays_at_zero),
+        cmocka_unit_test(a_chosen_step_keeps_to_its_budget)};
     return cmocka_run_group_tests(tests, NULL, forget);
 }
