@@ -212,6 +212,18 @@ TEST(whatever_the_budget_no_branch_comes_twice)
     check(finished > 0 && cut > 0);
 }
 
+/* Without a symmetry, branches of cycles do not cross. One that is said to has run through its end. */
+TEST(long_cycles_turn_and_end_without_false_branch_points)
+{
+    eco_cycles_options options = over("tau", 0, 5, NULL);
+    options.effort = 0.3;
+    const study run = run_study(test_example("treatment", NULL), options);
+    check(run.cycles->point_count > 10);
+    for (int i = 0; i < run.cycles->point_count; i++)
+        check(run.cycles->points[i].kind != ECO_CYCLE_BRANCH_POINT);
+    end_study(run);
+}
+
 TEST(a_stop_is_honoured_and_foreign_bifurcations_are_refused)
 {
     const study run = run_study(test_model(ROSENZWEIG), from_hopf(over("K", 1, 2, NULL)));
@@ -242,6 +254,7 @@ int main(void)
         cmocka_unit_test(holding_a_conserved_total_equals_eliminating_a_state),
         cmocka_unit_test(lotka_volterra_cycles_are_a_family_whichever_parameter_varies),
         cmocka_unit_test(whatever_the_budget_no_branch_comes_twice),
+        cmocka_unit_test(long_cycles_turn_and_end_without_false_branch_points),
         cmocka_unit_test(a_stop_is_honoured_and_foreign_bifurcations_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -181,7 +181,8 @@ static double shared_wall(const shading *s, const tile *a, const tile *b)
 {
     if (a->right != b->left && a->left != b->right)
         return 0;
-    const double end = a->right == b->left, x = end ? a->right : a->left;
+    const bool end = a->right == b->left;
+    const double x = end ? a->right : a->left;
     const double low = fmax(point_of(s, a, end, 0).y, point_of(s, b, 1 - end, 0).y);
     const double high = fmin(point_of(s, a, end, 1).y, point_of(s, b, 1 - end, 1).y);
     const double margin = 0.4 * (high - low);

@@ -8,6 +8,9 @@
 /* A gap's limit is trusted below this part of its largest size, if two steps agree on it to this part of the
  * way that is left. A step closes at most APPROACH of it. */
 static const double SMALL_GAP = 0.06, AGREEMENT = 0.05, APPROACH = 0.6;
+/* Below this part the error of the mesh may keep the steps from agreeing, and a gap that closes head-on is
+ * trusted without. */
+static const double TINY_GAP = 0.012, HEAD_ON = -0.98;
 /* Closer than these, rounding and the mesh blur the two kinds of limit. */
 static const double LEAST_AMPLITUDE = 2e-6, LEAST_ASYMMETRY = 3e-5;
 /* The parameter has settled if it moves by this part of its resolution while the period grows by PERIOD_RISE;
@@ -114,12 +117,12 @@ bool eco_leg_cut(eco_leg *leg, bool may_close)
 }
 
 /* Records the limit, which the tracer's scratch holds. */
-static bool reach_limit(eco_leg *leg, eco_cycle_end_kind kind, int state)
+static bool reach_limit(eco_leg *leg, eco_cycle_end_kind kind, int state, double doubt)
 {
     eco_tracer *tracer = leg->tracer;
     double *value = &tracer->scratch[eco_value_index(&tracer->mesh)];
     *value = fmin(tracer->plan->hi, fmax(tracer->plan->lo, *value));
-    leg->beyond.slack = 0.3 * fabs(*value - eco_tracer_value(tracer)) +
+    leg->beyond.slack = 2 * doubt + 0.3 * fabs(*value - eco_tracer_value(tracer)) +
                         10 * tracer->plan->options.tolerance * eco_plan_resolution(tracer->plan, *value);
     eco_leg_record(leg, &(eco_path_point){.x = tracer->scratch}, NULL, false);
     return end_with(leg, kind, state);
@@ -141,9 +144,11 @@ static bool gap_closes(eco_tracer *tracer, eco_gap *gap, double least)
         return false;
     path->step = fmin(path->step, APPROACH * left);
     const double noise = 1e-9 * eco_plan_resolution(tracer->plan, here);
+    gap->doubt = isnan(foretold) ? 0 : fabs(gap->value - foretold);
+    const bool agreed = fabs(gap->value - foretold) <= AGREEMENT * fabs(gap->value - here) + noise;
+    const bool tiny = gap->size < TINY_GAP * gap->largest && gap->rate < HEAD_ON;
     const bool trusted =
-        gap->size < SMALL_GAP * gap->largest && gap->rate < -0.5 &&
-        fabs(gap->value - foretold) <= AGREEMENT * fabs(gap->value - here) + noise &&
+        gap->size < SMALL_GAP * gap->largest && gap->rate < -0.5 && (agreed || tiny) &&
         !eco_plan_marks_between(tracer->plan, here, gap->value + AGREEMENT * (gap->value - here));
     if (!trusted && gap->size > least)
         return false;
@@ -165,7 +170,8 @@ static bool comes_to_rest(eco_leg *leg)
             tracer->scratch[k] = x[k] - mean;
     }
     tracer->scratch[eco_period_index(mesh)] = tracer->scratch[eco_value_index(mesh)] = 0;
-    return gap_closes(tracer, &leg->to_rest, LEAST_AMPLITUDE) && reach_limit(leg, ECO_CYCLES_HOPF, -1);
+    return gap_closes(tracer, &leg->to_rest, LEAST_AMPLITUDE) &&
+           reach_limit(leg, ECO_CYCLES_HOPF, -1, leg->to_rest.doubt);
 }
 
 static bool halves(eco_leg *leg)
@@ -175,7 +181,7 @@ static bool halves(eco_leg *leg)
     if (!gap_closes(tracer, &leg->to_half, LEAST_ASYMMETRY) || leg->to_half.size > 0.2 * leg->to_rest.size)
         return false;
     leg->beyond.loop = eco_loop_part(leg->trace->pool, &tracer->mesh, tracer->scratch, 2);
-    return reach_limit(leg, ECO_CYCLES_HALVING, -1);
+    return reach_limit(leg, ECO_CYCLES_HALVING, -1, leg->to_half.doubt);
 }
 
 static bool is_vanishing(const eco_tracer *tracer, int slot, double depth)
@@ -228,7 +234,7 @@ static bool meets_face(eco_leg *leg)
                                      ? 4 * ECO_DEEPEST_LOGARITHM
                                      : here->x[k] + left * here->tangent[k];
         leg->beyond.loop = face_loop(leg->trace->pool, tracer);
-        return reach_limit(leg, ECO_CYCLES_FACE, mesh->states[i]);
+        return reach_limit(leg, ECO_CYCLES_FACE, mesh->states[i], 0);
     }
     return false;
 }

@@ -291,7 +291,8 @@ static void separate_specials(eco_leg *leg, int first)
     sort_from(leg, first);
 }
 
-/* A turn at which no multiplier crosses is the tip of a pitchfork, if one touches 1. */
+/* A turn that leaves as many multipliers unstable is the tip of a pitchfork, if one touches 1. It is a fold
+ * if that one has run on through the whole disc. */
 static void pass_turn(eco_leg *leg)
 {
     const eco_path *path = leg->tracer->path;
@@ -301,9 +302,12 @@ static void pass_turn(eco_leg *leg)
     for (int i = 0; i < leg->probe.within_count && i < now->within_count && i < leg->before_count; i++)
         if (cabs(leg->probe.within[i] - 1) < 1e-3 && blur < 1e-3 && cabs(now->within[i] - 1) > blur &&
             cabs(leg->before[i] - 1) > blur) {
-            add_junction(
-                leg, (eco_cycle_point){
-                         .kind = ECO_CYCLE_BRANCH_POINT, .invader = -1, .switches = true, .located = true});
+            const bool passes =
+                parity(leg->before, leg->before_count, 1) != parity(now->within, now->within_count, 1);
+            add_junction(leg, (eco_cycle_point){.kind = passes ? ECO_CYCLE_FOLD : ECO_CYCLE_BRANCH_POINT,
+                                                .invader = -1,
+                                                .switches = true,
+                                                .located = true});
             return;
         }
 }

@@ -71,7 +71,7 @@ typedef struct {
 typedef struct {
     double size, rate; /* and its derivative along the path */
     double largest;
-    double value; /* the parameter at which it would vanish */
+    double value, doubt; /* the parameter at which it would vanish, and how far the last step moved that */
 } eco_gap;
 
 /* The state of following a branch in one direction. */
