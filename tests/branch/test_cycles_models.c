@@ -1,6 +1,7 @@
 /* Cycles of real models, against other methods and published values. */
 #include "cycles_support.h"
 #include "ecolag/lyapunov.h"
+#include "ecolag/sweep.h"
 #include "integrate/solver.h"
 
 static const char *const ROSENZWEIG = "x' = x*(1 - x/K) - x*y/(1 + x)\ny' = 2*x*y/(1 + x) - y/2\n"
@@ -66,6 +67,26 @@ TEST(a_prey_that_dips_to_1e_minus_46_keeps_its_digits)
 }
 
 /* The peak of Hutchinson's equation tends to exp(rτ − 1), and its trough lies below the least double. */
+/* No Hopf point leads to it, and one period takes the solver thousands of steps. */
+TEST(a_deep_cycle_is_found_by_simulation)
+{
+    const double a2 = 0.228;
+    eco_model *model =
+        test_example("antipredator", "r=3.1, k=34.4, c1=0.88, a1=0.262, E=0.0844, q=0.138, e1=0.555, "
+                                     "a2=0.228, beta=0.144, d1=0.083, d2=0.174");
+    const study run = run_study(model, over("a2", 0.2, 0.25, &a2));
+    check(run.cycles->orbit_count == 1 && run.cycles->orbits[0].stability == ECO_STABLE);
+    check(run.cycles->orbits[0].min[0] < 1e-200 && run.cycles->branches[0].simulated);
+    const eco_orbit *orbit = run.cycles->orbits;
+    eco_sweep *simulated;
+    eco_error error;
+    eco_sweep_options options = eco_sweep_defaults();
+    check_ok(eco_sweep_find(&simulated, model, &options, NULL, &error), error);
+    check_close(orbit->period, simulated->rows[0].outcome.period, 1e-5);
+    eco_sweep_free(simulated);
+    end_study(run);
+}
+
 TEST(a_trough_below_the_least_double_is_passed)
 {
     const double tau = 7;
@@ -245,6 +266,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(near_a_hopf_point_the_cycle_is_that_of_the_normal_form),
         cmocka_unit_test(a_prey_that_dips_to_1e_minus_46_keeps_its_digits),
+        cmocka_unit_test(a_deep_cycle_is_found_by_simulation),
         cmocka_unit_test(a_trough_below_the_least_double_is_passed),
         cmocka_unit_test(a_doubled_cycle_matches_simulation_and_the_lyapunov_exponents),
         cmocka_unit_test(the_fear_model_has_one_branch_between_two_hopf_points),

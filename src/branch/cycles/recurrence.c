@@ -6,10 +6,13 @@
 #include <math.h>
 #include <string.h>
 
-/* A run is watched in stretches of steps, each twice as long as the last. */
+/* A run is watched in stretches of steps, each twice as long as the last. One with deep troughs takes
+ * thousands of steps a period, and gets further stretches until one holds enough passes. */
 enum {
     FIRST_STRETCH = 400,
     STRETCHES = 5,
+    DEEP_STRETCHES = 8,
+    ENOUGH_PASSES = 10,
     SAMPLES_PER_STEP = 3,
     MAX_RETURNS = 16,
     PHASES = 6,
@@ -22,12 +25,14 @@ static const double REPEATS = 2e-3, NEARLY = 0.25;
 static const double AT_REST = 1e-5, DYING = 1e-5;
 /* A swing below this part of the size that still shrinks fast is taken to be dying away. */
 static const double FADING = 0.1;
+static const double DEEP_SWING = 12; /* of a logarithm */
 
 /* The last stretch. Populations that stay positive are held as logarithms. */
 typedef struct {
     const eco_cycle_plan *plan;
+    eco_pool *pool;
     int n, count;
-    bool patient;
+    bool patient, deep;
     double *times, *values;
     bool *present, *logarithmic;
     double *least, *greatest, *swings, *peaks;
@@ -51,6 +56,10 @@ static double cubic(const watch *self, int state, double t)
 
 static bool record_stretch(watch *self, eco_solver *solver, int steps)
 {
+    const size_t room = (size_t)SAMPLES_PER_STEP * steps;
+    if (!eco_pool_reserve(self->pool, &self->times, room, sizeof(double)) ||
+        !eco_pool_reserve(self->pool, &self->values, room * self->n, sizeof(double)))
+        return false;
     self->count = 0;
     for (int step = 0; step < steps; step++) {
         if (eco_solver_step(solver, 1e15, NULL) != ECO_OK || eco_solver_time(solver) >= 1e15)
@@ -97,6 +106,7 @@ static bool take_stock(watch *self)
         self->least[i] = self->logarithmic[i] ? log(least) : least;
         self->greatest[i] = self->logarithmic[i] ? log(greatest) : greatest;
         self->swings[i] = swings ? self->greatest[i] - self->least[i] : 0;
+        self->deep = self->deep || (self->logarithmic[i] && self->swings[i] > DEEP_SWING);
         const bool fades = greatest - least < FADING * size && greatest - least < 0.7 * (early - early_least);
         moving = moving || (swings && (self->patient || !fades));
     }
@@ -201,11 +211,16 @@ static void guess_closest(const watch *self, eco_recurrences *found, eco_pool *p
     }
 }
 
+static int stretches_allowed(const watch *self)
+{
+    return self->deep && self->pass_count < ENOUGH_PASSES ? DEEP_STRETCHES : STRETCHES - !self->patient;
+}
+
 static void observe(watch *self, eco_recurrences *found, eco_pool *pool, eco_solver *solver, double value)
 {
     const double step_work = 400.0 + 25.0 * self->plan->tapes.rates.instruction_count + 150.0 * self->n +
                              100.0 * self->plan->model->lag_count;
-    for (int stretch = 0; stretch < STRETCHES - !self->patient && found->work < self->plan->work_limit / 2;
+    for (int stretch = 0; stretch < stretches_allowed(self) && found->work < self->plan->work_limit / 2;
          stretch++) {
         found->work += step_work * (FIRST_STRETCH << stretch);
         if (!record_stretch(self, solver, FIRST_STRETCH << stretch) || !take_stock(self))
@@ -227,13 +242,11 @@ eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const ec
 {
     const eco_model *model = plan->model;
     const int n = model->state_count;
-    const size_t room = (size_t)SAMPLES_PER_STEP * FIRST_STRETCH << (STRETCHES - 1);
     eco_pool *scratch = eco_pool_create();
     watch self = {.plan = plan,
                   .n = n,
                   .patient = patient,
-                  .times = ECO_NEW(scratch, double, room),
-                  .values = ECO_NEW(scratch, double, room *(size_t)n),
+                  .pool = scratch,
                   .present = ECO_NEW(scratch, bool, n),
                   .logarithmic = ECO_NEW(scratch, bool, n),
                   .least = ECO_NEW(scratch, double, n),
@@ -242,7 +255,7 @@ eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const ec
                   .peaks = ECO_NEW(scratch, double, n)};
     double *parameters = ECO_NEW(scratch, double, eco_input_count(model));
     *found = (eco_recurrences){0};
-    const eco_status status = eco_pool_check(scratch, error);
+    eco_status status = eco_pool_check(scratch, error);
     if (status == ECO_OK) {
         eco_model_fill_parameters(model, parameters);
         parameters[plan->tapes.parameter] = value;
@@ -250,9 +263,10 @@ eco_status eco_recurrences_find(eco_recurrences *found, eco_pool *pool, const ec
                              .start = start,
                              .constant_history = start != NULL,
                              .rtol = 1e-7,
-                             .max_steps = FIRST_STRETCH << (STRETCHES + 1)};
+                             .max_steps = FIRST_STRETCH << (DEEP_STRETCHES + 1)};
         if (eco_solver_start(solver, &run, NULL) == ECO_OK)
             observe(&self, found, pool, solver, value);
+        status = eco_pool_check(scratch, error);
     }
     eco_pool_free(scratch);
     return status == ECO_OK ? eco_pool_check(pool, error) : status;

@@ -189,6 +189,19 @@ static bool has_attractor(const eco_atlas *atlas, double value)
     return false;
 }
 
+static void note_gaps(eco_atlas *atlas, const double *values, int count)
+{
+    for (int v = 0; v < count; v++)
+        if (!has_attractor(atlas, values[v])) {
+            eco_atlas_note(atlas,
+                           "No stable equilibrium or cycle is known at some values, such as %s = %s; `sweep` "
+                           "shows where solutions go there.",
+                           atlas->plan.model->parameters[atlas->result->parameter].id.name,
+                           eco_rounded(values[v], 4).text);
+            return;
+        }
+}
+
 static eco_status try_values(prospect *self, const double *values, int count, eco_error *error)
 {
     const eco_model *model = self->atlas->plan.model;
@@ -213,7 +226,9 @@ static eco_status try_values(prospect *self, const double *values, int count, ec
         ECO_TRY(try_start(self, values[v], has_start ? NULL : self->start, false, error));
         ECO_TRY(try_equilibria(self, values[v], error));
     }
-    return try_scattered(self, values, count, error);
+    ECO_TRY(try_scattered(self, values, count, error));
+    note_gaps(self->atlas, values, count);
+    return ECO_OK;
 }
 
 eco_status eco_atlas_simulate(eco_atlas *atlas, const double *values, int count, eco_error *error)
