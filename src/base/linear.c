@@ -42,14 +42,6 @@ double eco_lu_determinant(int n, const double *lu, const int *pivots)
     return product;
 }
 
-double complex eco_lu_determinant_complex(int n, const double complex *lu, const int *pivots)
-{
-    double complex product = 1;
-    for (int i = 0; i < n; i++)
-        product *= pivots[i] == i + 1 ? lu[i * n + i] : -lu[i * n + i];
-    return product;
-}
-
 int eco_compare_rightmost(const void *a, const void *b)
 {
     const double complex x = *(const double complex *)a, y = *(const double complex *)b;

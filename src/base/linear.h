@@ -21,7 +21,6 @@ void eco_lu_solve_complex(int n, const double complex *lu, const int *pivots, bo
                           double complex *b);
 
 double eco_lu_determinant(int n, const double *lu, const int *pivots);
-double complex eco_lu_determinant_complex(int n, const double complex *lu, const int *pivots);
 
 /* All eigenvalues, by falling real part and +im first. Destroys `a`. */
 eco_status eco_eigenvalues(int n, double *a, double complex *values, eco_error *error);

@@ -24,7 +24,7 @@ eco_pool *eco_pool_create(void)
     return calloc(1, sizeof(eco_pool));
 }
 
-void eco_pool_clear(eco_pool *pool)
+void eco_pool_free(eco_pool *pool)
 {
     if (!pool)
         return;
@@ -36,12 +36,6 @@ void eco_pool_clear(eco_pool *pool)
         next = block->next;
         free(block->allocation);
     }
-    *pool = (eco_pool){.sibling = pool->sibling};
-}
-
-void eco_pool_free(eco_pool *pool)
-{
-    eco_pool_clear(pool);
     free(pool);
 }
 

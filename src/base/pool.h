@@ -10,9 +10,6 @@ eco_pool *eco_pool_create(void);
 void eco_pool_free(eco_pool *pool);
 bool eco_pool_failed(const eco_pool *pool);
 
-/* Frees all that the pool holds, and keeps it for further use. */
-void eco_pool_clear(eco_pool *pool);
-
 /* Zeroed; a block of 64 bytes or more is aligned to 64. */
 void *eco_pool_alloc(eco_pool *pool, size_t count, size_t size);
 void *eco_pool_copy(eco_pool *pool, const void *items, size_t count, size_t size);

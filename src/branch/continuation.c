@@ -114,15 +114,6 @@ bool eco_path_start(eco_path *path, const double *guess, const double *direction
     return true;
 }
 
-void eco_path_launch(eco_path *path, const double *x, const double *tangent)
-{
-    memmove(path->to.x, x, vector_bytes(path));
-    memmove(path->to.tangent, tangent, vector_bytes(path));
-    eco_path_normalise(path, path->to.tangent);
-    path->to.orientation = 0;
-    begin(path, true);
-}
-
 bool eco_path_rebase(eco_path *path, int size)
 {
     path->problem.size = size;

@@ -80,9 +80,6 @@ eco_path *eco_path_create(eco_pool *pool, const eco_path_problem *problem, const
  * exactly. With NULL, the dense solver takes the Jacobian's null vector. A path may be started many times. */
 bool eco_path_start(eco_path *path, const double *guess, const double *direction);
 
-/* Starts with no correction, for a point where the Jacobian is singular: a crossing of branches. */
-void eco_path_launch(eco_path *path, const double *x, const double *tangent);
-
 /* True if it made a step. One that reaches a bound or the start is cut there, and sets `end` as well. */
 bool eco_path_step(eco_path *path);
 

@@ -155,14 +155,6 @@ eco_status eco_solver_start(eco_solver *solver, const eco_run *run, eco_error *e
     return begin(solver, run->from, error);
 }
 
-eco_status eco_solver_continue(eco_solver *solver, const double *parameters, eco_error *error)
-{
-    ECO_REQUIRE(solver->past.end > 0, error, ECO_BAD_INPUT, "there is no run to continue");
-    ECO_TRY(take_parameters(solver, parameters, error));
-    eco_past_shift(&solver->past, -solver->t);
-    return begin(solver, 0, error);
-}
-
 double eco_solver_time(const eco_solver *solver)
 {
     return solver->t;

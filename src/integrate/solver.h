@@ -43,10 +43,6 @@ typedef struct {
 
 eco_status eco_solver_start(eco_solver *solver, const eco_run *run, eco_error *error);
 
-/* Starts again at t = 0 with other parameters (NULL: the same) and a fresh budget. The end of the last
- * run is the history; where a delay reaches behind what was kept, the oldest value stands in. */
-eco_status eco_solver_continue(eco_solver *solver, const double *parameters, eco_error *error);
-
 /* One accepted step, which ends at `end` at the latest. ECO_FAILED says why and when. */
 eco_status eco_solver_step(eco_solver *solver, double end, eco_error *error);
 

@@ -181,14 +181,6 @@ void eco_plot_point(eco_panel *panel, double x, double y, const char *text, eco_
         marks->text = keep(panel->figure->pool, text);
 }
 
-void eco_plot_text(eco_panel *panel, double x, double y, const char *text, eco_pen pen)
-{
-    pen.label = NULL;
-    eco_marks *marks = add_marks(panel, ECO_MARKS_TEXT, eco_xy(1, &x, &y), pen);
-    if (marks)
-        marks->text = keep(panel->figure->pool, text);
-}
-
 void eco_plot_polygon(eco_panel *panel, eco_points points, eco_pen pen)
 {
     add_marks(panel, ECO_MARKS_AREA, points, pen);

@@ -108,9 +108,6 @@ void eco_plot_dots(eco_panel *panel, eco_points points, eco_pen pen);
 /* One marker with `text` (or NULL) beside it, clear of other labels. */
 void eco_plot_point(eco_panel *panel, double x, double y, const char *text, eco_pen pen);
 
-/* Text centred on a place, such as a region's name. */
-void eco_plot_text(eco_panel *panel, double x, double y, const char *text, eco_pen pen);
-
 /* The area between points.y and `upper`, which has y's stride. */
 void eco_plot_band(eco_panel *panel, eco_points points, const double *upper, eco_pen pen);
 void eco_plot_polygon(eco_panel *panel, eco_points points, eco_pen pen);

@@ -22,7 +22,6 @@ typedef enum {
     ECO_MARKS_DOTS,
     ECO_MARKS_LINE,
     ECO_MARKS_MARKERS,
-    ECO_MARKS_TEXT,
     ECO_MARKS_KINDS
 } eco_marks_kind;
 

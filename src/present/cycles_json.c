@@ -5,27 +5,11 @@
 #include <math.h>
 
 /* On failure each releases its container and returns NULL, which later calls pass on. */
-static json_t *with(json_t *object, const char *key, json_t *value)
-{
-    if (json_object_set_new(object, key, value) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
-static json_t *append(json_t *array, json_t *value)
-{
-    if (json_array_append_new(array, value) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
 static json_t *indices_json(const int *indices, int count)
 {
     json_t *list = json_array();
     for (int i = 0; i < count; i++)
-        list = append(list, json_integer(indices[i]));
+        list = eco_json_append(list, json_integer(indices[i]));
     return list;
 }
 
@@ -33,32 +17,33 @@ static json_t *profile_json(const eco_orbit *orbit, int n)
 {
     json_t *rows = json_array();
     for (int k = 0; k < orbit->sample_count; k++)
-        rows = append(rows, eco_json_numbers(&orbit->profile[(ptrdiff_t)k * n], n));
+        rows = eco_json_append(rows, eco_json_numbers(&orbit->profile[(ptrdiff_t)k * n], n));
     return json_pack("{so so}", "t", eco_json_numbers(orbit->times, orbit->sample_count), "states", rows);
 }
 
 /* Adds an orbit's keys to `object`. The limit at the end of a branch has no multipliers. */
 static json_t *with_orbit(json_t *object, const eco_orbit *orbit, int n)
 {
-    object = with(object, "value", eco_json_number(orbit->value));
-    object = with(object, "period", eco_json_number(orbit->period));
-    object = with(object, "min", eco_json_numbers(orbit->min, n));
-    object = with(object, "max", eco_json_numbers(orbit->max, n));
-    object = with(object, "multipliers", eco_json_complexes(orbit->multipliers, orbit->multiplier_count));
-    object = with(object, "stable", json_boolean(orbit->stability == ECO_STABLE));
-    object = with(object, "stability", json_string(eco_stability_name(orbit->stability)));
-    object = with(object, "unstable_multipliers", json_integer(orbit->unstable));
-    object = with(object, "error", eco_json_number(orbit->intervals > 0 ? orbit->error : NAN));
-    object = with(object, "intervals", json_integer(orbit->intervals));
+    object = eco_json_with(object, "value", eco_json_number(orbit->value));
+    object = eco_json_with(object, "period", eco_json_number(orbit->period));
+    object = eco_json_with(object, "min", eco_json_numbers(orbit->min, n));
+    object = eco_json_with(object, "max", eco_json_numbers(orbit->max, n));
+    object =
+        eco_json_with(object, "multipliers", eco_json_complexes(orbit->multipliers, orbit->multiplier_count));
+    object = eco_json_with(object, "stable", json_boolean(orbit->stability == ECO_STABLE));
+    object = eco_json_with(object, "stability", json_string(eco_stability_name(orbit->stability)));
+    object = eco_json_with(object, "unstable_multipliers", json_integer(orbit->unstable));
+    object = eco_json_with(object, "error", eco_json_number(orbit->intervals > 0 ? orbit->error : NAN));
+    object = eco_json_with(object, "intervals", json_integer(orbit->intervals));
     for (int i = 0; i < n; i++)
         if (!isnan(orbit->invasion[i]))
-            return with(object, "invasion", eco_json_numbers(orbit->invasion, n));
+            return eco_json_with(object, "invasion", eco_json_numbers(orbit->invasion, n));
     return object;
 }
 
 static json_t *with_state(json_t *object, const char *key, const eco_model *model, int state)
 {
-    return state < 0 ? object : with(object, key, eco_json_text(model->states[state].id.name));
+    return state < 0 ? object : eco_json_with(object, key, eco_json_text(model->states[state].id.name));
 }
 
 static json_t *point_json(const eco_model *model, const eco_cycle_point *point)
@@ -75,9 +60,9 @@ static json_t *end_json(const eco_model *model, const eco_cycle_end *end, const 
     json_t *object = json_pack("{ss so so}", "reason", eco_cycle_end_name(end->kind), "value",
                                eco_json_number(orbit->value), "period", eco_json_number(orbit->period));
     if (end->meets >= 0)
-        object = with(object, "meets", json_integer(end->meets));
+        object = eco_json_with(object, "meets", json_integer(end->meets));
     if (end->kind == ECO_CYCLES_PERIOD)
-        object = with(object, "settled", json_boolean(end->settled));
+        object = eco_json_with(object, "settled", json_boolean(end->settled));
     return with_state(object, "state", model, end->state);
 }
 
@@ -85,9 +70,9 @@ static json_t *branch_json(const eco_model *model, const eco_cycle_branch *branc
 {
     json_t *present = json_array(), *path = json_array();
     for (int i = 0; i < model->state_count; i++)
-        present = append(present, json_boolean(branch->present[i]));
+        present = eco_json_append(present, json_boolean(branch->present[i]));
     for (int k = 0; k < branch->orbit_count; k++)
-        path = append(path, with_orbit(json_object(), &branch->orbits[k], model->state_count));
+        path = eco_json_append(path, with_orbit(json_object(), &branch->orbits[k], model->state_count));
     return json_pack(
         "{so so sb s[oo] so}", "name", eco_json_text(branch->name), "present", present, "simulated",
         branch->simulated, "ends", end_json(model, &branch->ends[0], branch->orbits),
@@ -111,20 +96,20 @@ eco_status eco_cycles_write_json(const eco_cycles *cycles, FILE *stream, eco_err
     for (int i = 0; i < cycles->orbit_count; i++) {
         const eco_orbit *orbit = &cycles->orbits[i];
         json_t *object = with_orbit(json_pack("{si}", "branch", orbit->branch), orbit, n);
-        orbits = append(orbits, with(object, "profile", profile_json(orbit, n)));
+        orbits = eco_json_append(orbits, eco_json_with(object, "profile", profile_json(orbit, n)));
     }
     for (int i = 0; i < cycles->point_count; i++)
-        points = append(points, point_json(model, &cycles->points[i]));
+        points = eco_json_append(points, point_json(model, &cycles->points[i]));
     for (int i = 0; i < cycles->stable_count; i++)
-        stable = append(stable, json_pack("{si so so}", "branch", cycles->stable[i].branch, "from",
-                                          eco_json_number(cycles->stable[i].lo), "to",
-                                          eco_json_number(cycles->stable[i].hi)));
+        stable = eco_json_append(stable, json_pack("{si so so}", "branch", cycles->stable[i].branch, "from",
+                                                   eco_json_number(cycles->stable[i].lo), "to",
+                                                   eco_json_number(cycles->stable[i].hi)));
     for (int i = 0; i < cycles->bistable_count; i++)
-        bistable = append(bistable, bistable_json(&cycles->bistable[i]));
+        bistable = eco_json_append(bistable, bistable_json(&cycles->bistable[i]));
     for (int i = 0; i < cycles->note_count; i++)
-        notes = append(notes, eco_json_text(cycles->notes[i]));
+        notes = eco_json_append(notes, eco_json_text(cycles->notes[i]));
     for (int i = 0; i < cycles->branch_count; i++)
-        branches = append(branches, branch_json(model, &cycles->branches[i]));
+        branches = eco_json_append(branches, branch_json(model, &cycles->branches[i]));
     return eco_json_write(json_pack("{so so so so so so so sb so so}", "parameter",
                                     eco_json_text(model->parameters[cycles->parameter].id.name), "range",
                                     eco_json_numbers((double[]){cycles->lo, cycles->hi}, 2), "states",

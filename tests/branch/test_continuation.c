@@ -92,7 +92,7 @@ TEST(a_bound_that_is_barely_passed_ends_the_path)
     eco_pool_free(pool);
 }
 
-TEST(a_crossing_flips_the_orientation_and_can_be_left_along_the_other_curve)
+TEST(a_crossing_flips_the_orientation)
 {
     eco_pool *pool = eco_pool_create();
     eco_path *path = make(pool, crossing, NULL);
@@ -102,9 +102,6 @@ TEST(a_crossing_flips_the_orientation_and_can_be_left_along_the_other_curve)
         flips += path->from.orientation != path->to.orientation;
     check(flips == 1 && path->end == ECO_PATH_STALLED);
     check_near(path->to.x[0], 1, 1e-7);
-    eco_path_launch(path, (double[]){0, 0}, (double[]){1, 0.8});
-    check(eco_path_step(path) && path->to.x[0] > 0);
-    check_close(path->to.x[1], path->to.x[0], 1e-10);
     eco_pool_free(pool);
 }
 
@@ -132,7 +129,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_ellipse_of_any_scale_closes_after_one_round),
         cmocka_unit_test(a_bound_that_is_barely_passed_ends_the_path),
-        cmocka_unit_test(a_crossing_flips_the_orientation_and_can_be_left_along_the_other_curve),
+        cmocka_unit_test(a_crossing_flips_the_orientation),
         cmocka_unit_test(the_client_can_refuse_steps_change_the_problem_and_run_out_of_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -138,17 +138,15 @@ static void cosine(void *user, double t, double *states)
     states[0] = cos(t);
 }
 
-TEST(a_solver_restarts_and_continues)
+TEST(a_solver_takes_a_history_and_restarts)
 {
     bench b;
     bench_open(&b, test_model("x' = -a*x(t - pi/2)\na = 5"),
                (eco_run){.parameters = (double[]){1}, .from = 3, .history = cosine, .rtol = 1e-10});
-    check_ok(bench_reach(&b, 10), b.error);
-    check_ok(eco_solver_continue(b.solver, NULL, &b.error), b.error);
-    check_ok(bench_reach(&b, 5), b.error);
+    check_ok(bench_reach(&b, 15), b.error);
     check_near(eco_solver_state(b.solver)[0], cos(15), 1e-8);
     double earlier;
-    eco_solver_value(b.solver, 4, &earlier);
+    eco_solver_value(b.solver, 14, &earlier);
     check_near(earlier, cos(14), 1e-8);
 
     check_ok(eco_solver_start(b.solver, &(eco_run){.start = (double[]){2}, .max_steps = 50}, &b.error),
@@ -208,7 +206,7 @@ int main(void)
                                        cmocka_unit_test(a_hundred_delays_need_few_steps),
                                        cmocka_unit_test(the_past_is_bounded_by_the_delay),
                                        cmocka_unit_test(turning_points_are_those_of_the_solution),
-                                       cmocka_unit_test(a_solver_restarts_and_continues),
+                                       cmocka_unit_test(a_solver_takes_a_history_and_restarts),
                                        cmocka_unit_test(stiff_problems_turn_implicit_and_back),
                                        cmocka_unit_test(stiff_delay_equations_keep_their_dense_output)};
     return cmocka_run_group_tests(tests, NULL, NULL);

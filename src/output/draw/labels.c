@@ -115,30 +115,29 @@ static double leader_cost(const ink_map *map, eco_spot spot, double radius, cons
 }
 
 static berth find_berth(const ink_map *map, const eco_frame *frame, eco_spot spot, double radius,
-                        const eco_lettering *text, bool centred)
+                        const eco_lettering *text)
 {
     /* In twelfths of a turn from the right; above and to the right reads best. */
     static const int order[DIRECTIONS] = {2, 4, 3, 1, 5, 10, 8, 9, 0, 6, 11, 7};
     const double half_width = text->width / 2, half_height = 0.45 * text->height;
     berth best = {.cost = INFINITY};
-    for (int ring = centred ? -1 : 0; ring < RINGS; ring++)
+    for (int ring = 0; ring < RINGS; ring++)
         for (int k = 0; k < DIRECTIONS; k++) {
             const double angle = 2 * ECO_PI * order[k] / DIRECTIONS;
             berth b = {.heading = {cos(angle), -sin(angle)},
                        .distance = radius + CLEARANCE + ring * RING_STEP,
                        .ring = ring};
             const double longer = fmax(fabs(b.heading.x), fabs(b.heading.y));
-            b.centre = ring < 0 ? spot
-                                : (eco_spot){spot.x + b.heading.x * (b.distance + half_width / longer),
-                                             spot.y + b.heading.y * (b.distance + half_height / longer)};
+            b.centre = (eco_spot){spot.x + b.heading.x * (b.distance + half_width / longer),
+                                  spot.y + b.heading.y * (b.distance + half_height / longer)};
             const eco_box box = around(b.centre, half_width, half_height);
             if (!eco_box_holds(map->box, (eco_spot){box.left, box.top}, -1) ||
                 !eco_box_holds(map->box, (eco_spot){box.right, box.bottom}, -1))
                 continue;
-            b.cost = cover(map, box, 0) + RING_COST * (ring + centred);
-            if (b.cost < best.cost && ring == 0 && !centred && misleads(frame, box, spot))
+            b.cost = cover(map, box, 0) + RING_COST * ring;
+            if (b.cost < best.cost && ring == 0 && misleads(frame, box, spot))
                 b.cost += 3 * RING_COST;
-            if (b.cost < best.cost && ring > 0 && !centred)
+            if (b.cost < best.cost && ring > 0)
                 b.cost += leader_cost(map, spot, radius, &b);
             best = b.cost < best.cost ? b : best;
         }
@@ -152,11 +151,10 @@ static void draw_label(const eco_canvas *canvas, const ink_map *map, const eco_f
     const eco_spot spot = eco_frame_spot(frame, marks, 0);
     if (!eco_box_holds(map->box, spot, 0.01))
         return;
-    const bool centred = marks->kind == ECO_MARKS_TEXT;
-    const double radius = centred ? 0 : eco_marker_radius(marks->pen) + 1;
+    const double radius = eco_marker_radius(marks->pen) + 1;
     const eco_lettering text = eco_letter(canvas->typesetter, canvas->pool, marks->text, ECO_TICK_SIZE,
                                           (map->box.right - map->box.left) / 2);
-    const berth b = find_berth(map, frame, spot, radius, &text, centred);
+    const berth b = find_berth(map, frame, spot, radius, &text);
     if (isinf(b.cost)) /* no label is better than two on top of each other */
         return;
     const eco_box box = around(b.centre, text.width / 2, 0.45 * text.height);
@@ -166,7 +164,7 @@ static void draw_label(const eco_canvas *canvas, const ink_map *map, const eco_f
         cairo_fill(cr);
     }
     cover(map, around(b.centre, text.width / 2 + 1, text.height / 2), TAKEN);
-    if (b.ring > 0 && !centred) {
+    if (b.ring > 0) {
         const eco_spot from = {spot.x + radius * b.heading.x, spot.y + radius * b.heading.y};
         const eco_spot to = {spot.x + (b.distance - 1) * b.heading.x,
                              spot.y + (b.distance - 1) * b.heading.y};
@@ -174,13 +172,13 @@ static void draw_label(const eco_canvas *canvas, const ink_map *map, const eco_f
         eco_draw_segment(cr, from, to);
         cover_segment(map, from, to);
     }
-    eco_set_colour(cr, centred ? marks->pen.colour : ECO_BLACK, 1);
+    eco_set_colour(cr, ECO_BLACK, 1);
     eco_lettering_draw(cr, &text, b.centre.x, b.centre.y, 0.5, 0.5, false);
 }
 
 static bool is_labelled(const eco_marks *marks)
 {
-    return marks->text && marks->kind >= ECO_MARKS_MARKERS;
+    return marks->text && marks->kind == ECO_MARKS_MARKERS;
 }
 
 void eco_draw_point_labels(const eco_canvas *canvas, const eco_frame *frame)

@@ -23,18 +23,6 @@ double *eco_trail_append(eco_trail *past)
     return memset(past->pieces + (size_t)past->count++ * past->width, 0, past->width * sizeof(double));
 }
 
-void eco_trail_copy(eco_trail *copy, const eco_trail *past)
-{
-    copy->time = past->time;
-    copy->count = 0;
-    memcpy(copy->state, past->state, past->states * sizeof(double));
-    for (int p = 0; p < past->count; p++) {
-        double *piece = eco_trail_append(copy);
-        if (piece)
-            memcpy(piece, past->pieces + (size_t)p * past->width, past->width * sizeof(double));
-    }
-}
-
 void eco_trail_hold(eco_trail *past)
 {
     past->count = 0;

@@ -17,7 +17,6 @@ typedef struct {
 
 /* Here and below, memory that ran out marks the pool. */
 void eco_trail_init(eco_trail *past, eco_pool *pool, const eco_lane_program *program);
-void eco_trail_copy(eco_trail *copy, const eco_trail *past);
 
 /* A new piece at the end, to be filled; NULL without memory. */
 double *eco_trail_append(eco_trail *past);
