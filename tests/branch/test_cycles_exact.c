@@ -249,8 +249,9 @@ TEST(a_branch_ends_where_a_population_would_turn_negative)
                                 over("p", -1, 3, NULL));
     check(run.cycles->branch_count == 1 && run.cycles->branches[0].ends[1].state == 0);
     check_near(end_of(run.cycles->branches, ECO_CYCLES_OUTSIDE)->value, 1, 1e-5);
-    check(run.cycles->note_count == 1);
+    check(run.cycles->note_count == 2);
     check_contains(run.cycles->notes[0], "takes x out of its range");
+    check_contains(run.cycles->notes[1], "No stable equilibrium or cycle");
     end_study(run);
 }
 
