@@ -118,11 +118,11 @@ static int put_minor_last(round_of_jobs *round)
 static void run_round(round_of_jobs *round)
 {
     const eco_cycle_plan *plan = &round->atlas->plan;
-    const int threads = (int)fmin(round->count, eco_thread_count(plan->context));
     /* Most branches join two seeds, and few need their whole share. */
     const double left = round->limit - round->atlas->work;
     const double shares[] = {left / sqrt(ceil(put_minor_last(round) / 2.0)), left / sqrt(2.0 * round->count)};
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic)                                                                   \
+    num_threads((int)fmin(round->count, eco_thread_count(plan->context)))
     for (int i = 0; i < round->count; i++) {
         job *mine = &round->jobs[i];
         bool wanted;

@@ -32,7 +32,8 @@ static bool depart(eco_tracer *tracer, departure way)
     const eco_cycle_plan *plan = tracer->plan;
     const int size = eco_mesh_size(&tracer->mesh);
     const double birth = way.origin[size - 1];
-    for (double distance = FIRST_DEPARTURE;; distance /= 5) {
+    for (int tries = 0;; tries++) {
+        const double distance = FIRST_DEPARTURE / pow(5, tries);
         const bool last =
             distance < (way.geometric ? LEAST_DEPARTURE * LEAST_DEPARTURE : 5 * LEAST_DEPARTURE);
         for (int i = 0; i < size; i++)
