@@ -1,6 +1,8 @@
 /* What the report chooses where the user did not: a range, start values, and the values to simulate at. */
 #include "report/report.h"
 
+#include "integrate/solver.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -136,4 +138,37 @@ int eco_report_choose_samples(const eco_report *report, double *values, int most
     }
     qsort(values, (size_t)count, sizeof *values, rising);
     return count;
+}
+
+/* A solution that comes to rest is implicit too, but is soon at any time. */
+static bool stays_stiff_at(eco_pool *pool, eco_model *model, const char *name, double value)
+{
+    enum { STEPS = 3000 };
+    const double far = 1e12;
+    eco_system *system;
+    eco_solver *solver;
+    if (eco_model_set(model, name, value, NULL) != ECO_OK ||
+        eco_system_create(&system, pool, model, 0, NULL) != ECO_OK ||
+        eco_solver_create(&solver, pool, system, NULL) != ECO_OK ||
+        eco_solver_start(solver, &(eco_run){.rtol = ECO_REPORT_RTOL}, NULL) != ECO_OK)
+        return false;
+    for (int step = 0; step < STEPS; step++)
+        if (eco_solver_step(solver, far, NULL) != ECO_OK || eco_solver_time(solver) >= far)
+            return false;
+    return eco_solver_tally(solver)->implicit_steps > STEPS / 4;
+}
+
+bool eco_report_stays_stiff(const eco_report *report)
+{
+    const eco_span *span = report->options.vary;
+    eco_model *copy;
+    if (eco_model_copy(&copy, eco_report_started(report), NULL) != ECO_OK)
+        return false;
+    eco_pool *pool = eco_pool_create();
+    bool stiff = false;
+    for (int k = 0; k <= 2 && !stiff; k++)
+        stiff = stays_stiff_at(pool, copy, span->name, span->lo + (span->hi - span->lo) * k / 2);
+    eco_pool_free(pool);
+    eco_model_free(copy);
+    return stiff;
 }

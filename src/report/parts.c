@@ -172,12 +172,14 @@ static eco_status find_sweep(eco_report *report, eco_part_record *record, eco_er
 {
     eco_sweep_options options = eco_sweep_defaults();
     options.vary[0] = report->options.vary[0];
+    const bool stiff =
+        eco_report_stays_stiff(report); /* such runs leave the lanes, and each step costs more */
     if (options.vary[0].count == 0)
-        options.vary[0].count = 1 + (SWEEP_VALUES - 1) / (share_of_steps(report) < 0.25 ? 4 : 1);
+        options.vary[0].count = 1 + (SWEEP_VALUES - 1) / (stiff || share_of_steps(report) < 0.25 ? 4 : 1);
     options.vary_count = 1;
     options.measures |= ECO_MEASURE_PEAKS;
     options.rtol = ECO_REPORT_RTOL;
-    options.step_budget = steps_for(report, SWEEP_STEPS);
+    options.step_budget = steps_for(report, stiff ? SWEEP_STEPS / 2 : SWEEP_STEPS);
     record->budget = eco_pool_format(record->pool, "%d values, %lld steps each", options.vary[0].count,
                                      (long long)options.step_budget);
     ECO_TRY(eco_sweep_find(&report->sweep, eco_report_started(report), &options, &record->context, error));

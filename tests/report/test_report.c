@@ -116,6 +116,19 @@ TEST(two_parameters_add_the_chart)
     json_decref(report);
 }
 
+/* Van der Pol's oscillator has the period (3 - 2 ln 2) mu, to a thousandth at mu = 1000. */
+TEST(a_stiff_oscillation_gets_a_coarser_diagram)
+{
+    json_t *report = report_of(
+        "x' = y\ny' = mu*(1 - x^2)*y - x\nmu = 1000\nrange x, y = -inf .. inf\nx(0) = 2, y(0) = 0\n",
+        "--vary mu=1000:2000 --skip cycles,lyapunov,solutions");
+    const json_t *rows = json_object_get(json_object_get(report, "sweep"), "rows");
+    check(json_array_size(rows) == 31);
+    check_close(json_number_value(json_object_get(json_array_get(rows, 0), "period")),
+                (3 - 2 * log(2)) * 1000, 1e-3);
+    json_decref(report);
+}
+
 TEST(each_model_gets_what_applies)
 {
     json_t *explosive = report_of("x' = x^2\nx(0) = 1\n", "");
@@ -193,6 +206,7 @@ int main(void)
         cmocka_unit_test(a_browser_lays_the_page_out),
         cmocka_unit_test(each_regime_gets_a_solution_and_threads_change_nothing),
         cmocka_unit_test(two_parameters_add_the_chart),
+        cmocka_unit_test(a_stiff_oscillation_gets_a_coarser_diagram),
         cmocka_unit_test(each_model_gets_what_applies),
         cmocka_unit_test(a_part_that_fails_or_runs_out_leaves_the_rest),
         cmocka_unit_test(bad_requests_are_refused),
