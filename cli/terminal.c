@@ -2,6 +2,7 @@
 #include "frame.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -10,16 +11,26 @@ static const double QUIET_SECONDS = 1, REDRAW_SECONDS = 0.1;
 
 static volatile sig_atomic_t stop_requested;
 
-static void request_stop(int signal_number)
-{
-    stop_requested = signal_number;
-}
-
 static double seconds_now(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* The first signal ends the work in good order, and a later one ends the program at once. One that follows at
+ * once is an echo: `timeout` signals both the process and its group. */
+static void request_stop(int signal_number)
+{
+    enum { ECHO_MILLISECONDS = 300 };
+    static atomic_llong first_time;
+    long long first = 0;
+    const long long now = 1 + (long long)(1000 * seconds_now());
+    if (!atomic_compare_exchange_strong(&first_time, &first, now) && now - first > ECHO_MILLISECONDS) {
+        signal(signal_number, SIG_DFL);
+        raise(signal_number);
+    }
+    stop_requested = signal_number;
 }
 
 void cli_terminal_clear(cli_terminal *terminal)
@@ -82,9 +93,8 @@ void cli_terminal_attach(cli_terminal *terminal, eco_context *context)
     context->progress = isatty(STDERR_FILENO) ? show_progress : NULL;
     context->stop = &stop_requested;
 
-    /* The first signal ends the work in good order; a second ends the program at once. */
-    const struct sigaction once = {.sa_handler = request_stop, .sa_flags = (int)SA_RESETHAND};
-    sigaction(SIGINT, &once, NULL);
-    sigaction(SIGTERM, &once, NULL);
+    const struct sigaction stop = {.sa_handler = request_stop};
+    sigaction(SIGINT, &stop, NULL);
+    sigaction(SIGTERM, &stop, NULL);
     signal(SIGXFSZ, SIG_IGN); /* so that the write fails, and is reported */
 }
