@@ -76,13 +76,12 @@ static void forget_step(eco_path *path)
     path->taken = 0;
 }
 
-static void begin(eco_path *path, bool launched)
+static void begin(eco_path *path)
 {
     memcpy(path->scratch->origin, path->to.x, vector_bytes(path));
     memcpy(path->scratch->origin_tangent, path->to.tangent, vector_bytes(path));
     memset(path->bend, 0, vector_bytes(path));
     forget_step(path);
-    path->scratch->launched = launched;
     path->step = path->settings.first_step;
     path->steps = 0;
     path->bound = -1;
@@ -110,7 +109,7 @@ bool eco_path_start(eco_path *path, const double *guess, const double *direction
     if (moving == 1)
         trial->x[held] = given[held];
     eco_path_copy_point(path, &path->to, trial);
-    begin(path, false);
+    begin(path);
     return true;
 }
 
@@ -137,8 +136,6 @@ static double try_step(eco_path *path, double h)
     memcpy(scratch->trial.x, scratch->guess, vector_bytes(path));
     if (!eco_path_correct(path, &scratch->trial, scratch->normal))
         return NAN;
-    if (scratch->launched)
-        return path->settings.max_turn * TURN_AIM;
     const double turn = acos(fmin(1, eco_path_dot(path, here->tangent, scratch->trial.tangent)));
     /* A long correction with little turn is a jump to a neighbouring curve. */
     return fmax(turn, 2 * eco_path_distance(path, scratch->trial.x, scratch->guess) / h);
@@ -152,7 +149,7 @@ static void accept(eco_path *path, double h, double turn)
     path->to.fraction = 1;
     path->taken = h;
     for (int i = 0; i < path->problem.size; i++)
-        path->bend[i] = path->scratch->launched ? 0 : (path->to.tangent[i] - path->from.tangent[i]) / h;
+        path->bend[i] = (path->to.tangent[i] - path->from.tangent[i]) / h;
     const double by_turn = TURN_AIM * path->settings.max_turn / fmax(turn, 1e-9);
     const double by_newton = sqrt(CONTRACTION_AIM / fmax(path->scratch->contraction, 1e-9));
     path->step = h * fmax(MIN_GROWTH, fmin(MAX_GROWTH, fmin(by_turn, by_newton)));
@@ -226,8 +223,6 @@ bool eco_path_step(eco_path *path)
 {
     if (path->end != ECO_PATH_OPEN)
         return false;
-    if (path->taken > 0)
-        path->scratch->launched = false;
     eco_path_normalise(path, path->to.tangent); /* the weights may have changed */
     face(path, path->to.tangent);
     double h = fmax(path->settings.min_step, fmin(path->step, path->settings.max_step));

@@ -10,7 +10,6 @@ struct eco_path_scratch {
     double *update, *guess;
     double *origin, *origin_tangent;
     eco_path_point trial;
-    bool launched;      /* the path stands at a singular start, whose tangent is only the client's word */
     double contraction; /* the ratio of the last correction's first two updates */
     /* The dense solver's. */
     double *matrix, *row_scales;
