@@ -86,22 +86,16 @@ eco_loop eco_loop_copy(eco_pool *pool, const eco_mesh *mesh, const double *x)
                       ECO_COPY(pool, double, x, eco_mesh_size(mesh))};
 }
 
-static double length_of(const eco_mesh *mesh, int interval)
-{
-    const int j = (interval + mesh->intervals) % mesh->intervals;
-    return mesh->times[j + 1] - mesh->times[j];
-}
-
 double eco_node_time(const eco_mesh *mesh, int node)
 {
     const int j = node / ECO_DEGREE;
-    return mesh->times[j] + LOBATTO[node % ECO_DEGREE] * length_of(mesh, j);
+    return mesh->times[j] + LOBATTO[node % ECO_DEGREE] * eco_mesh_length(mesh, j);
 }
 
 double eco_node_weight(const eco_mesh *mesh, int node)
 {
     const int j = node / ECO_DEGREE, k = node % ECO_DEGREE;
-    return QUADRATURE[k] * (length_of(mesh, j) + (k == 0 ? length_of(mesh, j - 1) : 0));
+    return QUADRATURE[k] * (eco_mesh_length(mesh, j) + (k == 0 ? eco_mesh_length(mesh, j - 1) : 0));
 }
 
 int eco_interval_of(const double *times, int intervals, double t)
@@ -216,7 +210,7 @@ static double top_derivative(const eco_mesh *mesh, const double *x, int slot, in
     double sum = 0;
     for (int k = 1; k < ECO_NODES; k++)
         sum += mesh->basis.weights[k] * (x[(first + k) % nodes * mesh->n + slot] - x[first * mesh->n + slot]);
-    const double h = length_of(mesh, interval), cube = h * h * h;
+    const double h = eco_mesh_length(mesh, interval), cube = h * h * h;
     return 720 * sum / (cube * cube);
 }
 
@@ -228,7 +222,7 @@ static double roughness(const eco_mesh *mesh, const double *x, const double *all
         const double jump = top_derivative(mesh, x, i, interval + 1) - top_derivative(mesh, x, i, interval);
         worst = fmax(worst, fabs(jump) / allowed[i]);
     }
-    return 2 * worst / (length_of(mesh, interval) + length_of(mesh, interval + 1));
+    return 2 * worst / (eco_mesh_length(mesh, interval) + eco_mesh_length(mesh, interval + 1));
 }
 
 void eco_mesh_density(const eco_mesh *mesh, const double *x, const double *allowed, double *density)
@@ -238,7 +232,7 @@ void eco_mesh_density(const eco_mesh *mesh, const double *x, const double *allow
     for (int j = 0; j < count; j++) {
         const double after = roughness(mesh, x, allowed, j);
         density[j] = pow(ERROR_CONSTANT * (before + after) / 2, 1.0 / ECO_NODES);
-        total += density[j] * length_of(mesh, j);
+        total += density[j] * eco_mesh_length(mesh, j);
         before = after;
     }
     for (int j = 0; j < count; j++)
@@ -254,12 +248,12 @@ void eco_mesh_spread(const eco_mesh *from, const double *density, eco_mesh *to)
 {
     double total = 0, passed = 0;
     for (int j = 0; j < from->intervals; j++)
-        total += density[j] * length_of(from, j);
+        total += density[j] * eco_mesh_length(from, j);
     int j = 0;
     for (int k = 1; k < to->intervals; k++) {
         const double wanted = total * k / to->intervals;
-        for (; j + 1 < from->intervals && passed + density[j] * length_of(from, j) < wanted; j++)
-            passed += density[j] * length_of(from, j);
+        for (; j + 1 < from->intervals && passed + density[j] * eco_mesh_length(from, j) < wanted; j++)
+            passed += density[j] * eco_mesh_length(from, j);
         to->times[k] = from->times[j] + (wanted - passed) / density[j];
     }
     to->times[0] = 0;

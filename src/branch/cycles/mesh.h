@@ -77,6 +77,13 @@ static inline int eco_mesh_size(const eco_mesh *mesh)
     return eco_period_index(mesh) + 2;
 }
 
+/* Of an interval; the one before the first is the last. */
+static inline double eco_mesh_length(const eco_mesh *mesh, int interval)
+{
+    const int j = (interval + mesh->intervals) % mesh->intervals;
+    return mesh->times[j + 1] - mesh->times[j];
+}
+
 double eco_node_time(const eco_mesh *mesh, int node);
 
 /* Its weight in an integral over the period. */

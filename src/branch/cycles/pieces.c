@@ -59,14 +59,9 @@ static bool local_spectrum(eco_monodromy *self, double complex *values)
     return eco_all_finite(n * n, matrix) && eco_eigenvalues(n, matrix, values, NULL) == ECO_OK;
 }
 
-static double length_of(const eco_mesh *mesh, int interval)
-{
-    return mesh->times[interval + 1] - mesh->times[interval];
-}
-
 static bool sample_middle(eco_monodromy *self, const eco_mesh *mesh, const double *x, int interval)
 {
-    return eco_field_sample(self->field, mesh, x, mesh->times[interval] + length_of(mesh, interval) / 2,
+    return eco_field_sample(self->field, mesh, x, mesh->times[interval] + eco_mesh_length(mesh, interval) / 2,
                             true);
 }
 
@@ -85,19 +80,19 @@ static double count_needed(eco_monodromy *self, const eco_mesh *mesh, const doub
         double complex *values = self->spectra + (ptrdiff_t)j * n;
         if (!sample_middle(self, mesh, x, j) || !local_spectrum(self, values))
             return NAN;
-        growth += length_of(mesh, j) * fmax(0, creal(values[0]));
+        growth += eco_mesh_length(mesh, j) * fmax(0, creal(values[0]));
         while (lively < n && creal(values[lively]) > -LIVELY)
             lively++;
     }
     double decay = 0;
     for (int j = 0; lively > 0 && j < mesh->intervals; j++)
-        decay += length_of(mesh, j) * fmax(0, -creal(self->spectra[j * n + lively - 1]));
+        decay += eco_mesh_length(mesh, j) * fmax(0, -creal(self->spectra[j * n + lively - 1]));
     const double share = fmin(1, 3 * (growth + LIVELY) / decay);
     for (int j = 0; j < mesh->intervals; j++) {
         for (int i = 0; i < n; i++) {
             const double complex value = self->spectra[j * n + i];
             const double part = creal(value) > -cabs(value) / 2 ? 1 : i < lively ? share : 0;
-            needed[j] = fmax(needed[j], part * length_of(mesh, j) * cabs(value) / PIECE_REACH);
+            needed[j] = fmax(needed[j], part * eco_mesh_length(mesh, j) * cabs(value) / PIECE_REACH);
         }
         total += needed[j];
     }
@@ -116,7 +111,7 @@ static bool lay_pieces(eco_monodromy *self, const eco_mesh *mesh, const double *
             return false;
         for (int c = 0; c < cuts; c++) {
             self->stiff[self->pieces] = wanted[j] > 3;
-            self->times[self->pieces++] = mesh->times[j] + length_of(mesh, j) * c / cuts;
+            self->times[self->pieces++] = mesh->times[j] + eco_mesh_length(mesh, j) * c / cuts;
         }
     }
     self->times[self->pieces] = 1;
@@ -155,8 +150,7 @@ static bool cut_at_echoes(eco_monodromy *self, const eco_mesh *mesh, double most
                 continue;
             for (int j = 0; j < mesh->intervals; j++) {
                 const double t = mesh->times[j] + echo * self->field->delays[d];
-                const double width =
-                    fmin(length_of(mesh, j), length_of(mesh, (j + mesh->intervals - 1) % mesh->intervals));
+                const double width = fmin(eco_mesh_length(mesh, j), eco_mesh_length(mesh, j - 1));
                 if (!cut_at(self, t - floor(t), 0.5 * echo * width))
                     return false;
             }
@@ -175,7 +169,7 @@ bool eco_monodromy_cut(eco_monodromy *self, const eco_mesh *mesh, const double *
     for (int j = 0; j < mesh->intervals; j++) {
         if (!sample_middle(self, mesh, x, j))
             return false;
-        wanted[j] = length_of(mesh, j) * self->field->period * fastest_rate(self) / PIECE_REACH;
+        wanted[j] = eco_mesh_length(mesh, j) * self->field->period * fastest_rate(self) / PIECE_REACH;
         needed[j] = 0;
         total += wanted[j];
     }
